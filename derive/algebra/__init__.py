@@ -1,0 +1,1 @@
+"""Terms, exact normal forms and what the stated domain implies."""

@@ -1,0 +1,1 @@
+"""From a LaTeX or Markdown document to premises and claims."""

@@ -1,0 +1,1 @@
+"""Paper files, premises and claims."""

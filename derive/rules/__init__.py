@@ -1,0 +1,1 @@
+"""The rule engine, then a folder or file per family of rules."""
