@@ -1,0 +1,82 @@
+"""Use side relations: solve them for symbols that occur linearly, and divide by those that remain."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from sympy import Expr, Mul, Symbol
+
+from derive.algebra.conditions import Equal, Unequal
+from derive.algebra.ratios import Ratio, coefficients
+from derive.algebra.terms import Inert, put, subterms
+from derive.errors import Undefined, Unsupported
+
+if TYPE_CHECKING:
+    from derive.algebra.domain import Domain
+
+
+@dataclass(frozen=True)
+class Triangular:
+    domain: Domain
+    solved: dict[Expr, Expr]  # no value mentions a key
+    remaining: tuple[Expr, ...]  # polynomials that vanish
+
+    def reduce(self, term: Expr) -> Expr:
+        term = put(term, self.solved)
+        field = self.domain.field(term, *self.remaining)
+        ratio = field.ratio(term)
+        top = ratio.top
+        for relation in self.remaining:
+            divisor = field.ratio(relation).top
+            if (ratio.bottom % divisor).is_zero():
+                raise Undefined("a denominator vanishes under the side relations")
+            top %= divisor
+        return field.quotient(Ratio.of(top, ratio.bottom))
+
+
+def triangulate(domain: Domain) -> Triangular:
+    # Coefficients are shown to be non-zero without the equations, which would otherwise ask for this result.
+    plain = type(domain)(fact for fact in domain.facts if not isinstance(fact, Equal))
+    solved: dict[Expr, Expr] = {}
+    pending = _numerators([equation.gap for equation in domain.equations], plain)
+    while options := [option for relation in pending for option in _solutions(relation, plain)]:
+        _, unknown, value = min(options, key=lambda option: option[0])
+        solved = {key: plain.normal(put(old, {unknown: value})) for key, old in solved.items()}
+        solved[unknown] = value
+        pending = _numerators([put(relation, {unknown: value}) for relation in pending], plain)
+    return Triangular(domain, solved, tuple(pending))
+
+
+def _numerators(relations: list[Expr], domain: Domain) -> list[Expr]:
+    """Each relation as a polynomial, less the factors that cannot vanish."""
+    found = []
+    for relation in relations:
+        try:
+            number, factors = domain.factors(relation)
+        except (Undefined, Unsupported):
+            continue  # fewer relations prove less, never more
+        vanishing = [
+            factor for factor, count in factors if count > 0 and not domain.holds(Unequal(factor, 0))
+        ]
+        if number != 0 and vanishing:
+            found.append(Mul(*vanishing))
+    return list(dict.fromkeys(found))
+
+
+def _solutions(relation: Expr, domain: Domain) -> list[tuple[tuple[int, ...], Expr, Expr]]:
+    """The ways to solve for one atom, each with its cost."""
+    field = domain.field(relation)
+    poly = field.ratio(relation).top
+    found = []
+    for position, unknown in enumerate(field.generators):
+        if poly.degrees()[position] != 1 or not isinstance(unknown, (Symbol, Inert)):
+            continue
+        if any(unknown in subterms(other, type(unknown)) for other in field.generators if other != unknown):
+            continue
+        parts = coefficients(poly, position)
+        if parts[1].is_constant() or domain.holds(Unequal(field.expr(parts[1]), 0)):
+            value = field.quotient(Ratio.of(-parts.get(0, poly * 0), parts[1]))
+            cost = (int(parts[1].total_degree()), int(unknown in domain.integers), len(poly), -position)
+            found.append((cost, unknown, value))
+    return found

@@ -1,0 +1,186 @@
+"""The signs that a term can take, found cheaply from stated bounds and from its shape."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from math import ceil, floor, inf
+from typing import TYPE_CHECKING, NamedTuple
+
+import sympy
+from sympy import Expr, S
+
+from derive.algebra.conditions import AtMost, Less
+from derive.algebra.terms import Inert, Product, Sum
+
+if TYPE_CHECKING:
+    from derive.algebra.domain import Domain
+
+Number = Fraction | float  # a float only for an infinite end
+Signs = frozenset[int]
+ANY = frozenset({-1, 0, 1})
+COMPLEX = frozenset({-1, 0, 1, 2})  # may be off the real line, so that even a square has no sign
+POSITIVE = frozenset({1})
+NOT_NEGATIVE = frozenset({0, 1})
+
+
+class Bounds(NamedTuple):
+    """Each end is (value, nudge): a nudge of 1 at the low end, or -1 at the high end, leaves the value out."""
+
+    low: tuple[Number, int] = (-inf, 0)
+    high: tuple[Number, int] = (inf, 0)
+
+    def scaled(self, factor: Fraction) -> Bounds:
+        ends = [(value * factor, nudge if factor > 0 else -nudge) for value, nudge in self]
+        return Bounds(*(ends if factor > 0 else reversed(ends)))
+
+    def plus(self, other: Bounds) -> Bounds:
+        return Bounds(*((a[0] + b[0], a[1] or b[1]) for a, b in zip(self, other, strict=True)))
+
+    def within(self, other: Bounds) -> Bounds:
+        return Bounds(max(self.low, other.low), min(self.high, other.high))
+
+    def signs(self) -> Signs:
+        reach = {-1: self.low[0] < 0, 0: self.low <= (0, 0) <= self.high, 1: self.high[0] > 0}
+        return frozenset(sign for sign, reached in reach.items() if reached) or ANY
+
+
+def _fraction(number: Expr) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
+
+
+def _affine(term: Expr) -> tuple[Fraction, Fraction, Expr]:
+    """The term as offset + scale * core, with the same core for all such multiples."""
+    offset, rest = term.as_coeff_Add(rational=True)
+    scale, core = rest.as_content_primitive() if rest.is_Add else rest.as_coeff_Mul(rational=True)
+    if core.is_Add and core.could_extract_minus_sign():
+        scale, core = -scale, -core
+    return _fraction(offset), _fraction(scale), core
+
+
+def stated_bounds(domain: Domain) -> dict[Expr, Bounds]:
+    """The numbers between which the facts put each symbol or compound term."""
+    found: dict[Expr, Bounds] = {}
+    for fact in domain.facts:
+        if isinstance(fact, (Less, AtMost)) and fact.gap.free_symbols:
+            offset, scale, core = _affine(fact.gap)
+            gap = Bounds(low=(-offset, int(isinstance(fact, Less))))
+            bounds = found.get(core, Bounds()).within(gap.scaled(1 / scale))
+            linear = all(part.as_coeff_Mul()[1].is_Symbol for part in sympy.Add.make_args(core))
+            found[core] = _to_integers(bounds) if linear and domain.is_integer(core) else bounds
+    return found
+
+
+def _to_integers(bounds: Bounds) -> Bounds:
+    (low, above), (high, below) = bounds
+    return Bounds(
+        (low if low == -inf else Fraction(floor(low) + 1 if above else ceil(low)), 0),
+        (high if high == inf else Fraction(ceil(high) - 1 if below else floor(high)), 0),
+    )
+
+
+def possible(term: Expr, domain: Domain) -> Signs:
+    """A set that holds every sign the term takes where it is defined."""
+    found = _by_shape(term, domain)
+    if len(found) == 1 or term.is_Atom:
+        return found
+    if not term.free_symbols and not term.has(Inert):
+        return _of_constant(term, domain)
+    number, factors = domain.factors(term)
+    product = frozenset({int(sympy.sign(number))})
+    for factor, count in factors:
+        product = _times(product, _raised(_by_shape(factor, domain), count))
+    return (found & product) or found
+
+
+def _of_constant(term: Expr, domain: Domain) -> Signs:
+    if domain.vanishes(term):
+        return frozenset({0})
+    try:
+        value = term.evalf(30, strict=True, maxn=2000)
+    except sympy.core.evalf.PrecisionExhausted:
+        return COMPLEX
+    return frozenset({int(sympy.sign(value))}) if value.is_Float and value != 0 else COMPLEX
+
+
+def _times(a: Signs, b: Signs) -> Signs:
+    return COMPLEX if 2 in a | b else frozenset(x * y for x in a for y in b)
+
+
+def _raised(base: Signs, exponent: int) -> Signs:
+    if 2 in base:
+        return COMPLEX
+    return frozenset(sign ** abs(exponent) for sign in base if sign or exponent > 0) or COMPLEX
+
+
+def _by_shape(term: Expr, domain: Domain) -> Signs:
+    if term.is_Rational or term in (S.Infinity, S.NegativeInfinity):
+        return frozenset({int(sympy.sign(term))})
+    if term.is_NumberSymbol:
+        return POSITIVE
+    shape = _of_compound(term, domain)
+    offset, scale, core = _affine(term)
+    if core not in domain.bounds:
+        return shape
+    stated = domain.bounds[core].scaled(scale).plus(Bounds((offset, 0), (offset, 0))).signs()
+    return (shape & stated) or shape
+
+
+def _of_compound(term: Expr, domain: Domain) -> Signs:
+    if term.is_Add:
+        return _of_sum(term, domain)
+    if term.is_Mul:
+        product = POSITIVE
+        for factor in term.args:
+            product = _times(product, _by_shape(factor, domain))
+        return product
+    if term.is_Pow:
+        base = _by_shape(term.base, domain)
+        if term.exp.is_Integer:
+            return _raised(base, int(term.exp))
+        if not base <= NOT_NEGATIVE and domain.holds(AtMost(0, term.base)):
+            base = POSITIVE if domain.holds(Less(0, term.base)) else NOT_NEGATIVE
+        if base <= NOT_NEGATIVE and domain.is_real(term.exp):
+            return base | POSITIVE
+    if (
+        isinstance(term, (Sum, Product))
+        and (body := possible(term.body, domain.inside(term))) <= NOT_NEGATIVE
+    ):
+        finite = not (term.low.is_infinite or term.high.is_infinite)
+        filled = finite if isinstance(term, Product) else domain.holds(AtMost(term.low, term.high))
+        return POSITIVE if body == POSITIVE and filled else NOT_NEGATIVE
+    return _of_function(term, domain) if domain.is_real(term) else COMPLEX
+
+
+def _of_function(term: Expr, domain: Domain) -> Signs:
+    if isinstance(term, (sympy.exp, sympy.cosh)):
+        return POSITIVE
+    if isinstance(term, sympy.Abs):
+        return NOT_NEGATIVE
+    if isinstance(term, (sympy.factorial, sympy.gamma)):
+        positive = domain.holds(Less(-1 if isinstance(term, sympy.factorial) else 0, term.args[0]))
+        return POSITIVE if positive else frozenset({-1, 1})
+    if isinstance(term, sympy.binomial) and all(map(domain.is_integer, term.args)):
+        top, bottom = term.args
+        if domain.holds(AtMost(0, top)):
+            inside = domain.holds(AtMost(0, bottom)) and domain.holds(AtMost(bottom, top))
+            return POSITIVE if inside else NOT_NEGATIVE
+    if isinstance(term, (sympy.log, sympy.sinh, sympy.tanh, sympy.atan, sympy.erf, sympy.sign)):
+        return possible(term.args[0] - isinstance(term, sympy.log) * S.One, domain) & ANY
+    return ANY
+
+
+def _of_sum(term: Expr, domain: Domain) -> Signs:
+    total = Bounds((Fraction(0), 0), (Fraction(0), 0))
+    for part in term.args:
+        number, core = part.as_coeff_Mul(rational=True)
+        signs = _by_shape(core, domain)
+        if 2 in signs:
+            return COMPLEX
+        nudge = int(0 not in signs)
+        bounds = Bounds(
+            (-inf, 0) if -1 in signs else (Fraction(0), nudge),
+            (inf, 0) if 1 in signs else (Fraction(0), -nudge),
+        )
+        bounds = Bounds((Fraction(1), 0), (Fraction(1), 0)) if core == 1 else bounds
+        total = total.plus(bounds.within(domain.bounds.get(core, Bounds())).scaled(_fraction(number)))
+    return total.signs()

@@ -1,0 +1,380 @@
+"""Syntax trees to terms, with the paper's definitions put in.
+
+A family that is, or rests on, a recurrence stays an `Applied` for the rules to work on; `clauses` gives its
+definition. Every other definition is substituted.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import reduce
+
+import sympy
+from sympy import Expr, S, Tuple
+
+from derive.algebra import arrays, terms
+from derive.algebra.conditions import TRUE, All, Condition, Either, Equal, Whole, all_of, comparison, negate
+from derive.algebra.domain import Domain
+from derive.algebra.functions import apply_function, power
+from derive.algebra.lifting import CONSTANTS
+from derive.algebra.terms import Applied, Cases, Head, NoValue, Term, differentiate, entrywise, put
+from derive.errors import LimitError, Undefined, Unsupported
+from derive.latex import tree
+from derive.latex.tree import Node
+from derive.limits import require
+from derive.paper.dependence import time_derivative
+from derive.paper.model import Clause, Definition, Scope
+from derive.rules.engine import Change, Context, find_operator
+
+
+def context_for(scope: Scope) -> Context:
+    """A fresh context that knows the scope's conditions and side relations."""
+    return Context(scope, Context(scope, Domain()).once("domain", _stated_domain))
+
+
+def _stated_domain(context: Context) -> Domain:
+    domain = Domain()
+    for premise in (*context.scope.conditions, *context.scope.relations):
+        try:
+            fact = lower(premise.statement, Context(context.scope, domain))
+        except (Unsupported, Undefined, LimitError):
+            continue  # fewer facts prove less, never more
+        domain = Domain((*domain.facts, fact))
+    return domain
+
+
+def lower(node: Node, context: Context) -> Term:
+    return Lowering(context)(node)
+
+
+def clauses(term: Applied, context: Context) -> list[tuple[Condition, Term]]:
+    """The term by its definition: each clause's condition and value. The first that applies counts."""
+    head = term.head
+    values = list(term.values)
+    for position in (position for position, order in enumerate(term.orders) if order):
+        values[position] = terms.fresh("z", [term, *values])
+    count = head.indices + head.arguments
+    lowering = Lowering(context, dict(zip(head.parameters, values[count:], strict=True)))
+    found = lowering.matches(context.scope.families[head.family], values[:count])
+    for variable, order in zip(values, term.orders, strict=True):
+        for _ in range(order):
+            if any(variable in condition.free_symbols for condition, _ in found):
+                raise Unsupported("a derivative of a function that is defined in pieces")
+            found = [(condition, differentiate(body, variable)) for condition, body in found]
+    back = {new: old for new, old in zip(values, term.values, strict=True) if new != old}
+    return [(condition, put(body, back)) for condition, body in found]
+
+
+def as_cases(options: list[tuple[Condition, Term]]) -> Term:
+    result: Term = NoValue()
+    for condition, value in reversed(options):
+        if condition != TRUE and not arrays.is_scalar(value):
+            raise Unsupported("a matrix that is defined in pieces")
+        result = value if condition == TRUE else Cases(condition, value, result)
+    return result
+
+
+def rests_on_recurrence(definition: Definition, scope: Scope) -> bool:
+    if definition.recursive:
+        return True
+    nodes = (node for clause in definition.clauses for node in clause.body.walk() if node.kind == "ref")
+    used = (scope.families.get(family) for family in dict.fromkeys(node.family for node in nodes))
+    return any(other and rests_on_recurrence(other, scope) for other in used)
+
+
+@dataclass(frozen=True)
+class Lowering:
+    """Call it on a node. `bound` holds the names that enclosing binders and definitions have set."""
+
+    context: Context
+    bound: Mapping[str, Term] = field(default_factory=dict)
+    _names: dict[str, Term] = field(default_factory=dict)
+
+    def __call__(self, node: Node) -> Term:
+        method = getattr(self, f"_{node.kind}", None)
+        if method is None:
+            raise Unsupported(f"no exact rule reads this {node.kind}")
+        return method(node)
+
+    def binding(self, values: Mapping[str, Term]) -> Lowering:
+        return Lowering(self.context, {**self.bound, **values})
+
+    def scalar(self, node: Node) -> Expr:
+        if not arrays.is_scalar(term := self(node)):
+            raise Unsupported("a matrix, list or statement stands where a number should")
+        return term
+
+    def varying(self, variable: Node) -> tuple[Lowering, sympy.Symbol, Term]:
+        """For a derivative or limit: a lowering in which the variable is a symbol, that symbol, and its value."""
+        name = self._variable_name(variable)
+        own = terms.symbol(name)
+        value = self._name(tree.name(name))
+        if value == own and not any(own in v.free_symbols for key, v in self.bound.items() if key != name):
+            return self, own, own
+        stand_in = terms.fresh(name, self.bound.values())
+        return self.binding({name: stand_in}), stand_in, value
+
+    def _variable_name(self, variable: Node) -> str:
+        if variable.kind == "ref" and (term := self(variable)).is_Symbol:
+            return str(term.name)
+        if variable.kind != "name":
+            raise Unsupported("the variable has a symbolic index")
+        definition = self.context.scope.names.get(variable.text)
+        if variable.text not in self.bound and definition and tree.free_names(definition.clauses[0].body):
+            raise Unsupported(f"${variable.text}$ is defined by other names, so it cannot vary on its own")
+        return variable.text
+
+    def _num(self, node: Node) -> Term:
+        require("digits", len(node.text), "a number is written out")
+        value = Fraction(node.text)
+        return sympy.Rational(value.numerator, value.denominator)
+
+    def _const(self, node: Node) -> Term:
+        return CONSTANTS[node.text]
+
+    def _name(self, node: Node) -> Term:
+        if node.text in self.bound:
+            return self.bound[node.text]
+        definition = self.context.scope.names.get(node.text)
+        if definition is None:
+            return terms.symbol(node.text)
+        if node.text not in self._names:
+            body = definition.clauses[0].body
+            self._names[node.text] = value = self(body)
+            if not self.bound:
+                self.context.show("definition", node, Change(value))
+        return self._names[node.text]
+
+    def _ref(self, node: Node) -> Term:
+        scope, (name, indices) = self.context.scope, node.family
+        slots = [self(slot) for slot in node.slots]
+        definition = scope.families.get(node.family)
+        if definition is None:
+            return self._unknown(name, indices, slots)
+        if len(slots) != len(definition.clauses[0].patterns):
+            raise Unsupported(f"${name}$ is not defined with that many arguments")
+        if not rests_on_recurrence(definition, scope):
+            return arrays.broadcast(lambda *values: as_cases(self.matches(definition, list(values))), slots)
+        head = Head(name, indices, len(slots) - indices, definition.parameters, True)
+        parameters = [self._name(tree.name(parameter)) for parameter in definition.parameters]
+        return arrays.broadcast(lambda *values: head(*values, *parameters), slots)
+
+    def _unknown(self, name: str, indices: int, slots: list[Term]) -> Term:
+        if len(slots) == indices and (name in self.bound or name in self.context.scope.names):
+            array = self._name(tree.name(name))
+            if not arrays.is_scalar(array):
+                return arrays.entry(array, slots)
+        term = arrays.broadcast(Head(name, indices, len(slots) - indices), slots)
+        return self._name(tree.name(term.name)) if term.is_Symbol else term
+
+    def matches(self, definition: Definition, slots: list[Term]) -> list[tuple[Condition, Term]]:
+        found = []
+        for clause in definition.clauses:
+            inner = self.binding({name: slots[slot] - offset for name, slot, offset in clause.variables})
+            if (condition := inner._applies(clause, slots)) is None:
+                continue
+            guarded = replace(inner, context=self.context.assuming(condition)) if condition != TRUE else inner
+            found.append((condition, guarded(clause.body)))
+            if condition == TRUE:
+                break
+        return found
+
+    def _applies(self, clause: Clause, slots: list[Term]) -> Condition | None:
+        """When the clause applies, or None if it plainly never does."""
+        pairs = zip(slots, map(self, clause.patterns), strict=True)
+        needs = [Equal(slot, pattern) for slot, pattern in pairs if slot != pattern]
+        open_needs = []
+        for need in (*needs, *map(self, clause.guards)):
+            decided = None if need.free_symbols else _NO_FACTS.decide(need)
+            if decided is False:
+                return None
+            open_needs += [] if decided else [need]
+        return all_of(open_needs)
+
+    def _add(self, node: Node) -> Term:
+        return arrays.add([self(arg) for arg in node.args])
+
+    def _neg(self, node: Node) -> Term:
+        return arrays.multiply([S.NegativeOne, self(node.args[0])])
+
+    def _mul(self, node: Node) -> Term:
+        return arrays.multiply([self(arg) for arg in node.args])
+
+    def _div(self, node: Node) -> Term:
+        return arrays.multiply([self(node.args[0]), self._raised(self(node.args[1]), S.NegativeOne)])
+
+    def _percent(self, node: Node) -> Term:
+        return arrays.multiply([self(node.args[0]), sympy.Rational(1, 100)])
+
+    def _pow(self, node: Node) -> Term:
+        return self._raised(*map(self, node.args))
+
+    def _raised(self, base: Term, exponent: Term) -> Term:
+        if not isinstance(base, sympy.MatrixBase):
+            return arrays.broadcast(self._scalar_power, [base, exponent])
+        if exponent.is_Integer:
+            return arrays.matrix_power(base, int(exponent), self.context.domain, self.context.exclude)
+        result = self.context.solve(terms.MatrixPower(base, exponent))
+        if isinstance(result, terms.MatrixPower):
+            raise Unsupported("no closed form was found for the matrix power")
+        return result
+
+    def _scalar_power(self, base: Expr, exponent: Expr) -> Expr:
+        if exponent.is_Rational and exponent < 0:
+            self.context.exclude(base)
+        return power(base, exponent)
+
+    def _call(self, node: Node) -> Term:
+        return apply_function(node.text, [self(arg) for arg in node.args], self.context.domain)
+
+    def _op(self, node: Node) -> Term:
+        return find_operator(node.text)(self, node)
+
+    def _ranged(self, node: Node, kind: type[terms.Ranged]) -> Term:
+        body, variable, *ends = node.args
+        low, high = (
+            sign * S.Infinity if end.kind == "blank" else self.scalar(end)
+            for end, sign in zip(ends, (-1, 1), strict=True)
+        )
+        if kind is not terms.Integral and low.is_Integer and high.is_Integer:
+            require("cases", int(high - low), "a sum or product has terms")
+            parts = [self.binding({variable.text: S(k)})(body) for k in range(low, high + 1)]
+            return (arrays.add if kind is terms.Sum else arrays.multiply)(parts)
+        name = terms.fresh(variable.text, [*self.bound.values(), low, high])
+        domain = self.context.domain.inside(kind(S.One, name, low, high))
+        inner = Lowering(self.context.within(domain), {**self.bound, variable.text: name})
+        value = inner.scalar(body) if kind is terms.Product else inner(body)
+        return entrywise(lambda entry: kind(entry, name, low, high), value)
+
+    def _sum(self, node: Node) -> Term:
+        return self._ranged(node, terms.Sum)
+
+    def _prod(self, node: Node) -> Term:
+        return self._ranged(node, terms.Product)
+
+    def _int(self, node: Node) -> Term:
+        if node.text == "contour":
+            return find_operator("contour integral")(self, node)
+        if node.args[2].kind == "blank":
+            return self._bind(node.args[0], node.args[1], terms.Antiderivative)
+        return self._ranged(node, terms.Integral)
+
+    def _bind(self, body: Node, variable: Node, build: Callable[[Expr, terms.Bound, Term], Term]) -> Term:
+        inner, moving, value = self.varying(variable)
+        term = inner(body)
+        name = terms.fresh(moving.name, [free for free in terms.symbols_of(term) if free != moving])
+        return entrywise(lambda entry: build(put(entry, {moving: name}), name, value), term)
+
+    def _limit(self, node: Node) -> Term:
+        body, variable, target = node.args
+        whole = terms.symbol(variable.text) in self.context.domain.integers
+        rest = (self.scalar(target), {"": 0, "+": 1, "-": -1}[node.text], int(whole))
+        return self._bind(body, variable, lambda entry, name, _: terms.Limit(entry, name, *rest))
+
+    def _diff(self, node: Node) -> Term:
+        body, variable, order = node.args
+        count = self.scalar(order)
+        if not count.is_Integer:
+            return self._bind(body, variable, lambda entry, name, at: terms.Higher(entry, name, count, at))
+        inner, moving, value = self.varying(variable)
+        return put(_derivative(inner(body), moving, int(count)), {moving: value})
+
+    def _prime(self, node: Node) -> Term:
+        operand, order = node.args
+        if operand.kind != "ref":
+            return self(time_derivative(node, self.context.scope))
+        if len(operand.args[1].args) != 1:
+            raise Unsupported("a prime on a function of several variables")
+        point, count = self.scalar(operand.args[1].args[0]), self.scalar(order)
+        name = terms.fresh("z", [self(operand)])
+        term = self.binding({"'": name})(tree.ref(operand.text, operand.args[0].args, [tree.name("'")]))
+        if count.is_Integer:
+            return put(_derivative(term, name, int(count)), {name: point})
+        return entrywise(lambda entry: terms.Higher(entry, name, count, point), term)
+
+    def _at(self, node: Node) -> Term:
+        pairs = zip(node.args[1::2], node.args[2::2], strict=True)
+        return self.binding({self._variable_name(name): self(value) for name, value in pairs})(node.args[0])
+
+    def _between(self, node: Node) -> Term:
+        body, variable, low, high = node.args
+        if variable.kind == "blank":
+            raise Unsupported("the brackets do not say which variable runs between the limits")
+        values = []
+        for end in (high, low):
+            infinite = self.scalar(end).is_infinite
+            values.append(self(Node("limit" if infinite else "at", (body, variable, end))))
+        return arrays.add([values[0], arrays.multiply([S.NegativeOne, values[1]])])
+
+    def _each(self, node: Node) -> Term:
+        body, variable, values = node.args
+        return entrywise(lambda value: self.binding({variable.text: value})(body), self(values))
+
+    def _list(self, node: Node) -> Term:
+        items: list[Term] = []
+        for item in node.args:
+            items += self(item) if item.kind == "spread" else [self(item)]
+        return Tuple(*items)
+
+    def _spread(self, node: Node) -> Term:
+        body, variable, *ends = node.args
+        low, high = map(self.scalar, ends)
+        if not (low.is_Integer and high.is_Integer):
+            raise Unsupported("a list of symbolic length")
+        require("cases", int(high - low), "a list has entries")
+        return [self.binding({variable.text: S(k)})(body) for k in range(low, high + 1)]
+
+    def _matrix(self, node: Node) -> Term:
+        return arrays.matrix([list(self(row)) for row in node.args])
+
+    def _cases(self, node: Node) -> Term:
+        rows = (row.args for row in node.args)
+        return as_cases([(TRUE if when.kind == "blank" else self(when), self(value)) for value, when in rows])
+
+    def _chain(self, node: Node) -> Term:
+        links = zip(node.members, node.relations, node.members[1:], strict=False)
+        return all_of(self._link(*link) for link in links)
+
+    def _link(self, left: Node, relation: str, right: Node) -> Condition:
+        if relation == "in":
+            return self._member(self.scalar(left), right)
+        if relation not in ("=", "!=", "<", "<=", ">", ">="):
+            raise Unsupported("an approximate relation has no exact meaning here")
+        links = [comparison(a, relation, b) for a, b in arrays.paired(self(left), self(right))]
+        return Either(*links) if relation == "!=" and len(links) > 1 else all_of(links)
+
+    def _member(self, term: Expr, where: Node) -> Condition:
+        if where.kind == "interval":
+            low, high = map(self.scalar, where.args)
+            closed = ("<=" if bracket in "[]" else "<" for bracket in where.text)
+            ends = zip((low, term), closed, (term, high), strict=True)
+            return all_of(comparison(*end) for end in ends if not (end[0].is_infinite or end[2].is_infinite))
+        if where.kind != "set":
+            return Either(*(Equal(term, item) for item in self(where)))
+        if where.text == "R" and not self.context.domain.is_real(term):
+            raise Unsupported("no rule shows that the term is real")
+        return {"Z": Whole(term), "N": All(Whole(term), comparison(term, ">=", S.One))}.get(where.text, TRUE)
+
+    def _all(self, node: Node) -> Term:
+        return all_of(map(self, node.args))
+
+    def _when(self, node: Node) -> Term:
+        return Either(*(negate(self(condition)) for condition in node.args[1:]), self(node.args[0]))
+
+    def _implies(self, node: Node) -> Term:
+        parts = [self(arg) for arg in node.args]
+        pairs = list(zip(parts, parts[1:], strict=False))
+        pairs += [(b, a) for a, b in pairs] if node.text == "iff" else []
+        return all_of(Either(negate(premise), conclusion) for premise, conclusion in pairs)
+
+
+_NO_FACTS = Domain()
+
+
+def _derivative(term: Term, variable: sympy.Symbol, order: int) -> Term:
+    if order < 0:
+        raise Undefined("a derivative of negative order")
+    require("depth", order, "a derivative's order is")
+    return reduce(lambda current, _: differentiate(current, variable), range(order), term)

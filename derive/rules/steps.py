@@ -1,0 +1,49 @@
+"""The engine's steps as text, for reports and `explain`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from derive import results
+from derive.algebra.conditions import TRUE
+from derive.algebra.terms import Term
+from derive.rules.engine import Step
+
+MOST_STEPS = 40  # at one level; a table of a hundred cells needs no more to be understood
+
+
+def describe(steps: Sequence[Step], latex: Callable[[Term], str]) -> tuple[results.Step, ...]:
+    """Each distinct step once, where it first arises."""
+    seen: set[tuple[str, Term, Term, Term]] = set()
+
+    def level(steps: Sequence[Step]) -> tuple[results.Step, ...]:
+        described: list[results.Step] = []
+        for step in steps:
+            key = (step.rule, step.before, step.change.after, step.change.conditions)
+            if key in seen:
+                continue
+            seen.add(key)
+            if len(described) == MOST_STEPS:
+                return (*described, results.Step("and so on", "", note="The remaining steps are not shown."))
+            if step.rule in _SILENT:
+                described += level(step.steps)
+            else:
+                described.append(one(step))
+        return tuple(described)
+
+    def one(step: Step) -> results.Step:
+        change = step.change
+        note = (
+            change.note.format(*(f"${latex(term)}$" for term in change.shown))
+            if change.shown
+            else change.note
+        )
+        after = "" if change.after == TRUE else latex(change.after)
+        conditions = tuple(latex(condition) for condition in change.conditions if condition != TRUE)
+        return results.Step(step.rule, latex(step.before), after, conditions, note, level(step.steps))
+
+    return level(steps)
+
+
+# These only pass the goal on, so their substeps stand in their place.
+_SILENT = frozenset({"each part", "closed forms", "cases"})
