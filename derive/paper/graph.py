@@ -1,0 +1,219 @@
+"""Which definitions and models mention which."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from weakref import WeakKeyDictionary
+
+from derive.latex.tree import Node, bound_names, name
+from derive.paper.model import Definition, Model, Scope
+from derive.paper.operators import operators
+
+# Something that a formula mentions: ("name", text), ("family", family), ("model", name), or
+# ("rate", text) for the time derivative of a name.
+Key = tuple[str, object]
+Mention = tuple[Key, frozenset[str]]  # with the names that are bound where it stands
+_NONE: frozenset[str] = frozenset()
+
+
+@dataclass
+class Graph:
+    """What each definition mentions. A scope's graph starts as a copy of the one that it extends."""
+
+    names: dict[str, Definition]
+    families: dict[tuple[str, int], Definition]
+    models: Mapping[str, Model]
+    mentions: dict[Key, frozenset[Mention]] = field(default_factory=dict)
+
+    def copy(self) -> Graph:
+        return Graph(dict(self.names), dict(self.families), self.models, dict(self.mentions))
+
+    def definition(self, key: Key) -> Definition | None:
+        table: Mapping = {"name": self.names, "family": self.families}.get(key[0], {})
+        return table.get(key[1])
+
+    def define(self, key: Key, definition: Definition | None) -> None:
+        table: dict = self.names if key[0] == "name" else self.families
+        if definition:
+            table[key[1]] = definition
+        else:
+            table.pop(key[1], None)
+        self.mentions.pop(key, None)
+
+    def set_models(self, models: Mapping[str, Model]) -> None:
+        self.models = models
+        self.mentions.clear()
+
+    def model_of(self, state: object) -> Model | None:
+        return next((model for model in reversed(list(self.models.values())) if state in model.rates), None)
+
+    def mentioned_by(self, key: Key) -> frozenset[Mention]:
+        if key[0] == "rate":
+            return frozenset(self._rate_mentions(key[1]))
+        if key not in self.mentions:
+            self.mentions[key] = frozenset(self._direct_mentions(key))
+        return self.mentions[key]
+
+    def _direct_mentions(self, key: Key) -> Iterator[Mention]:
+        if definition := self.definition(key):
+            for clause in definition.clauses:
+                bound = frozenset(variable for variable, _, _ in clause.variables)
+                for part in (*clause.patterns, *clause.guards, clause.body):
+                    yield from self.mentions_in(part, bound)
+        elif key[0] == "model":
+            model = self.models[str(key[1])]
+            states = map(name, model.states)
+            for part in (*states, *model.rates.values(), *model.new_infections.values(), *model.dfe.values()):
+                yield from self.mentions_in(part)
+
+    def _rate_mentions(self, changing: object) -> Iterator[Mention]:
+        if model := self.model_of(changing):
+            yield from self.mentions_in(model.rates[str(changing)])
+        else:
+            for (kind, text), bound in self.mentioned_by(("name", changing)):
+                if kind == "name":
+                    yield ("rate", text), bound
+
+    def mentions_in(self, root: Node, outside: frozenset[str] = _NONE) -> Iterator[Mention]:
+        stack = [(root, outside)]
+        while stack:
+            node, bound = stack.pop()
+            if node.kind == "name":
+                if node.text not in bound:
+                    yield ("name", node.text), bound
+            elif node.kind == "op":
+                inner = bound | _operator_variables(node)
+                for arg in node.args:
+                    if arg.kind == "name" and arg.text in self.models:
+                        yield ("model", arg.text), inner
+                    else:
+                        stack.append((arg, inner))
+            elif own := bound_names(node):
+                stack.append((node.args[0], bound | own))
+                stack.extend((arg, bound) for arg in node.args[2 :: 2 if node.kind == "at" else 1])
+            elif node.args:
+                if node.kind == "ref":
+                    yield ("family", node.family), bound
+                elif node.kind == "prime" and node.args[0].kind != "ref":
+                    yield from self._changing(node, bound)
+                stack.extend((arg, bound) for arg in node.args)
+
+    def _changing(self, prime: Node, bound: frozenset[str]) -> Iterator[Mention]:
+        # A higher derivative brings in the rates of the other states.
+        for (kind, text), _ in self.mentions_in(prime.args[0]):
+            if kind == "name":
+                yield ("rate", text), bound
+                if prime.args[1].text != "1" and (model := self.model_of(text)):
+                    yield ("model", model.name), bound
+
+    def reach(self, start: Iterable[Mention]) -> set[Key]:
+        """All that `start` mentions, directly or through definitions."""
+        found = {key for key, _ in start}
+        stack = list(found)
+        while stack:
+            for key, _ in self.mentioned_by(stack.pop()):
+                if key not in found:
+                    found.add(key)
+                    stack.append(key)
+        return found
+
+    def parameters(self, start: Iterable[Mention]) -> set[str]:
+        """The plain names behind `start`, as `Definition.parameters` lists them."""
+        found: set[str] = set()
+        seen = set(start)
+        stack = list(seen)
+        while stack:
+            key, bound = stack.pop()
+            if key[0] == "name" and key[1] in bound:
+                continue
+            definition = self.definition(key)
+            if definition and definition.parameters:
+                found |= set(definition.parameters) - bound
+            elif key[0] == "name":
+                found.add(str(key[1]))
+            elif key[0] != "family":
+                further = {(inner, bound | also) for inner, also in self.mentioned_by(key)} - seen
+                seen |= further
+                stack.extend(further)
+        return found
+
+    def settle(self, changed: Iterable[Key]) -> None:
+        """Work out `parameters` and `recursive` for the changed definitions and those that use them."""
+        stale = self._dependents(changed)
+        order = self._users_last(stale)
+        position = {key: place for place, key in enumerate(order)}
+        defined = [(key, definition) for key in order if (definition := self.definition(key))]
+        looped = any(
+            position.get(to, -1) >= position[key] for key in order for to, _ in self.mentioned_by(key)
+        )
+        for key, definition in defined:
+            recursive = looped and key in self.reach(self.mentioned_by(key))
+            self._update(key, replace(definition, parameters=(), recursive=recursive))
+        while self._spread_parameters(key for key, _ in defined) and looped:
+            pass
+
+    def _update(self, key: Key, definition: Definition) -> None:
+        table: dict = self.names if key[0] == "name" else self.families
+        table[key[1]] = definition
+
+    def _spread_parameters(self, keys: Iterable[Key]) -> bool:
+        grew = False
+        for key in keys:
+            if definition := self.definition(key):
+                found = self.parameters(self.mentioned_by(key)) | set(definition.parameters)
+                if len(found) > len(definition.parameters):
+                    self._update(key, replace(definition, parameters=tuple(sorted(found))))
+                    grew = True
+        return grew
+
+    def _dependents(self, changed: Iterable[Key]) -> set[Key]:
+        users: dict[Key, list[Key]] = {}
+        pending: list[Key] = [
+            *(("name", text) for text in self.names),
+            *(("family", f) for f in self.families),
+        ]
+        listed = set(pending)
+        for user in pending:
+            for key, _ in self.mentioned_by(user):
+                users.setdefault(key, []).append(user)
+                if key[0] in ("model", "rate") and key not in listed:
+                    listed.add(key)
+                    pending.append(key)
+        found = set(changed)
+        stack = list(found)
+        while stack:
+            fresh = set(users.get(stack.pop(), ())) - found
+            found |= fresh
+            stack.extend(fresh)
+        return found
+
+    def _users_last(self, keys: set[Key]) -> list[Key]:
+        order: list[Key] = []
+        entered: set[Key] = set()
+        stack = [(key, False) for key in sorted(keys, key=repr)]
+        while stack:
+            key, leaving = stack.pop()
+            if leaving:
+                order.append(key)
+            elif key not in entered:
+                entered.add(key)
+                stack.append((key, True))
+                used = {to for to, _ in self.mentioned_by(key)} & keys
+                stack.extend((to, False) for to in sorted(used, key=repr))
+        return order
+
+
+def _operator_variables(node: Node) -> frozenset[str]:
+    operator = operators().get(node.text)
+    binders = (arg for place, arg in enumerate(node.args) if operator and place in operator.binds)
+    return frozenset(part.text for arg in binders for part in (arg, *arg.args) if part.kind == "name")
+
+
+GRAPHS: WeakKeyDictionary[Scope, Graph] = WeakKeyDictionary()
+
+
+def graph_of(scope: Scope) -> Graph:
+    if scope not in GRAPHS:
+        GRAPHS[scope] = Graph(dict(scope.names), dict(scope.families), scope.models)
+    return GRAPHS[scope]
