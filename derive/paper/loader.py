@@ -13,9 +13,10 @@ from derive.paper.bundled import PAPERS, bundled_ids
 from derive.paper.document import Entry, read_document, suggestion
 from derive.paper.model import Claim, Formula, Paper, Plot, Scope
 from derive.paper.models import Flow, add_model, declare_model
-from derive.paper.premises import extend
+from derive.paper.premises import blank_scope, extend
 from derive.paper.strangers import stranger_warnings
 
+MANUSCRIPT_SUFFIXES = (".tex", ".ltx", ".md", ".markdown", ".pdf", ".doc", ".docx")
 _DEEPEST = 200
 _BLOCK = ("given", "assumes", "functions", "notation")
 KEYS = {
@@ -56,7 +57,7 @@ def locate(paper: str | os.PathLike[str]) -> str:
     if not os.path.exists(text) and re.fullmatch(r"[\w-]*", text):
         hint = suggestion(text, bundled_ids(), "the bundled papers are")
         raise InputError(f"no file or bundled paper is called `{text}`{hint}")
-    if Path(text).suffix.lower() in (".tex", ".md", ".pdf", ".docx"):
+    if Path(text).suffix.lower() in MANUSCRIPT_SUFFIXES:
         raise InputError("this is a manuscript, not a paper file; run `derive audit` on it", text)
     return text
 
@@ -101,7 +102,7 @@ class _Scopes:
 
     def of_sections(self, names: tuple[str, ...]) -> Scope:
         if () not in self.built:
-            self.built[()] = _add_block(Scope(), self.top, self.odes.get("", {}))
+            self.built[()] = _add_block(blank_scope(), self.top, self.odes.get("", {}))
         for length, name in enumerate(names, 1):
             if names[:length] not in self.built:
                 outer = self.built[names[: length - 1]]

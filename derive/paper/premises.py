@@ -54,6 +54,11 @@ def extend(
     return assemble(scope, vocabulary, premises, others, models)
 
 
+def blank_scope() -> Scope:
+    """No premises yet, but the query operators can be read."""
+    return Scope(Vocabulary(operators=frozenset(operators())))
+
+
 def _declare(declaration: Formula, vocabulary: Vocabulary) -> Vocabulary:
     """Learn a family from a pattern such as `f(y)` or `x_i`."""
     learnt = survey([f"{declaration.text} = 0"], vocabulary)

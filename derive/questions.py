@@ -1,0 +1,83 @@
+"""Single questions, as `check`, `query` and the REPL ask them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from derive.errors import DeriveError
+from derive.judge.consistency import check_premises
+from derive.paper.formulas import read_formula
+from derive.paper.model import Claim, Formula, Paper, Scope
+from derive.paper.premises import blank_scope, extend
+from derive.paper.sections import home_sections, section_scope
+from derive.results import Result
+from derive.runs import Options, verify_papers
+from derive.workers import Pool
+
+QUERY_SECONDS = 90.0
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The premises under which questions are asked: a paper's, and then the user's own."""
+
+    paper: Paper | None = None
+    section: str = ""  # when empty, each question is put to the section that defines its names
+    given: tuple[str, ...] = ()
+    timeout: float | None = None
+
+    def scope(self) -> Scope:
+        outer = section_scope(self.paper or _bare(blank_scope()), self.section)
+        return extend(outer, [Formula(text) for text in self.given])
+
+    def scope_for(self, text: str) -> tuple[Scope, tuple[str, ...]]:
+        """The scope in which to read `text`, and a note if its section had to be chosen."""
+        if not (self.paper and not self.section and (homes := home_sections(self.paper, text))):
+            return self.scope(), ()
+        others = f"; it means something else in {', '.join(homes[1:])}" if homes[1:] else ""
+        return replace(self, section=homes[0]).scope(), (f"read in section {homes[0]}{others}",)
+
+    def validate(self) -> None:
+        """Refuse premises that cannot be read, or that contradict each other."""
+        verify_papers([_bare(self.scope())], Options(timeout=self.timeout))
+
+    def check(self, text: str, explain: bool = False) -> Result:
+        """The verdict on a statement. Here, unlike in a paper, an unreadable one is bad input."""
+        scope, notes = self.scope_for(text)
+        claim = Claim("statement", scope, Formula(text))
+        audit = verify_papers([_bare(scope, claim)], Options(explain, 1, self.timeout))[0]
+        result = audit.claims[0]
+        if result.verdict == "undecided":
+            read_formula(Formula(text), scope.vocabulary)
+        return replace(result, notes=(*notes, *result.notes, *audit.warnings))
+
+    def query(self, text: str, wanted: Sequence[str]) -> dict[str, Any]:
+        """The wanted attributes of an answer, since each costs time for a large one, and its remarks."""
+        scope, notes = self.scope_for(text)
+        answer = self.answers([text], scope, wanted)[0]
+        if isinstance(answer, DeriveError):
+            raise answer
+        return answer | {"notes": (*notes, *answer["notes"])}
+
+    def answers(
+        self, texts: Sequence[str], scope: Scope, wanted: Sequence[str]
+    ) -> list[dict[str, Any] | DeriveError]:
+        tasks = [(text, ("assumes", "notes", *wanted), text is texts[0]) for text in texts]
+        with Pool(scope, jobs=1) as pool:
+            return pool.map(_answer, tasks, self.timeout or QUERY_SECONDS)
+
+
+def _bare(scope: Scope, *claims: Claim) -> Paper:
+    return Paper("", "", "", scope, claims)
+
+
+def _answer(scope: Scope, task: tuple[str, Sequence[str], bool]) -> dict[str, Any]:
+    from derive.judge.queries import answer
+
+    text, wanted, first = task
+    if first:
+        check_premises(scope)
+    found = answer(Formula(text), scope, explain="steps" in wanted)
+    return {attribute: getattr(found, attribute) for attribute in wanted}

@@ -1,0 +1,165 @@
+"""Whole pieces of work, shared out among workers: papers and manuscripts.
+
+The engine is imported here before the workers start, so that forked ones need not import it again.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from derive.errors import DeriveError, InputError
+from derive.judge.claims import judge
+from derive.judge.consistency import check_premises
+from derive.paper.document import suggestion
+from derive.paper.model import Claim, Formula, Paper, Plot, Scope
+from derive.results import Audit, Figure, Result
+from derive.workers import Pool, Progress
+
+if TYPE_CHECKING:
+    from derive.manuscript.audit import Manuscript
+
+CLAIM_SECONDS = 15.0
+FORMULA_SECONDS = 5.0  # a manuscript has hundreds, and most that are slow would be undecided anyway
+
+Work = Claim | Scope | Plot
+
+
+@dataclass(frozen=True)
+class Options:
+    explain: bool = False
+    jobs: int | None = None
+    timeout: float | None = None
+    progress: Progress | None = None
+
+
+def verify_papers(papers: Sequence[Paper], options: Options) -> list[Audit]:
+    """Judge every claim, then find which wrong ones follow from earlier ones."""
+    work = [item for paper in papers for item in _work_of(paper, options.explain)]
+    place = {id(item): index for index, item in enumerate(work)}
+    timeout = options.timeout or CLAIM_SECONDS
+    with Pool(work, options.jobs) as pool:
+        outcomes = pool.map(
+            _do, [(index, options.explain) for index in range(len(work))], timeout, options.progress
+        )
+        for index, (item, outcome) in enumerate(zip(work, outcomes, strict=True)):
+            if isinstance(item, Scope) and isinstance(outcome, InputError):
+                raise outcome
+            if isinstance(item, Claim) and isinstance(outcome, DeriveError):
+                outcomes[index] = _undecided(item, outcome)
+        lineages = []
+        for paper in papers:
+            results = [(place[id(claim)], outcomes[place[id(claim)]]) for claim in paper.claims]
+            wrong = [pair for pair in results if isinstance(pair[1], Result) and pair[1].verdict == "wrong"]
+            lineages += [wrong[:length] for length in range(2, len(wrong) + 1)]
+        for lineage, parent in zip(lineages, pool.map(_inherits, lineages, timeout), strict=True):
+            index, result = lineage[-1]
+            if isinstance(parent, str) and isinstance(result, Result):
+                outcomes[index] = replace(result, inherits=parent)
+    return [_audit(paper, options.explain, lambda item: outcomes[place[id(item)]]) for paper in papers]
+
+
+def _work_of(paper: Paper, explain: bool) -> list[Work]:
+    """The claims, each after the check of its premises unless that has been done, and then any plots."""
+    work: dict[int, Work] = {}
+    for item in (paper.scope, *(part for claim in paper.claims for part in (claim.scope, claim))):
+        work.setdefault(id(item), item)
+    return [*work.values(), *(paper.plots if explain else ())]
+
+
+def _do(work: Sequence[Work], task: tuple[int, bool]) -> Result | Figure | None:
+    item = work[task[0]]
+    if isinstance(item, Claim):
+        return judge(item, explain=task[1])
+    if isinstance(item, Plot):
+        from derive.judge.figures import figure
+
+        return figure(item)
+    check_premises(item)
+    return None
+
+
+def _inherits(claims: Sequence[Claim], lineage: list[tuple[int, Result]]) -> str | None:
+    from derive.judge.inheritance import inherits
+
+    *earlier, (claim, result) = [(claims[index], result) for index, result in lineage]
+    return inherits(claim, result, earlier)
+
+
+def _undecided(claim: Claim, error: DeriveError) -> Result:
+    printed, reading, equals = (text and text.text for text in (claim.printed, claim.reading, claim.equals))
+    verdict: Any = "illegible" if claim.illegible else "undecided"
+    method = claim.illegible or _reason(error)
+    return Result(claim.id, verdict, method, printed, reading, equals, file=claim.file, line=claim.line)
+
+
+def _reason(error: DeriveError) -> str:
+    return error.cause if isinstance(error, InputError) else str(error)
+
+
+def _audit(paper: Paper, explain: bool, outcome: Callable[[Work], Any]) -> Audit:
+    warnings = list(paper.warnings)
+    for item in _work_of(paper, explain):
+        if isinstance(error := outcome(item), DeriveError):
+            if isinstance(item, Plot):
+                warnings.append(f"{item.file}:{item.line}: the plot is left out: {_reason(error)}")
+            else:
+                warnings.append(f"not all premises were checked for contradictions: {_reason(error)}")
+    figures = [figure for plot in paper.plots if explain and isinstance(figure := outcome(plot), Figure)]
+    claims = tuple(map(outcome, paper.claims))
+    unique = tuple(dict.fromkeys(warnings))
+    return Audit(
+        paper.id, paper.title, paper.file, claims, paper.source, _premises(paper), tuple(figures), unique
+    )
+
+
+def _premises(paper: Paper) -> dict[str, tuple[str, ...]]:
+    """Each premise under the first section that holds it."""
+    seen: set[Formula] = set()
+    listed = {}
+    for name, scope in sorted(
+        {"": paper.scope, **paper.sections}.items(), key=lambda pair: len(pair[1].premises)
+    ):
+        listed[name] = tuple(premise.source.text for premise in scope.premises if premise.source not in seen)
+        seen |= {premise.source for premise in scope.premises}
+    return {name: listed[name] for name in ("", *paper.sections) if listed[name]}
+
+
+def select(papers: Sequence[Paper], ids: Iterable[str]) -> list[Paper]:
+    """The papers cut down to the claims with these ids, or with parts of them."""
+    wanted = list(ids)
+    known = [claim.id for paper in papers for claim in paper.claims]
+    for label in wanted:
+        if not any(is_part(found, label) for found in known):
+            raise InputError(f"no claim has the id `{label}`{suggestion(label, known, 'the ids begin')}")
+    cut = (
+        replace(paper, claims=tuple(c for c in paper.claims if any(is_part(c.id, label) for label in wanted)))
+        for paper in papers
+    )
+    return [replace(paper, warnings=(), plots=()) for paper in cut if paper.claims]
+
+
+def is_part(claim_id: str, label: str) -> bool:
+    return claim_id == label or claim_id.startswith(f"{label}:")
+
+
+def audit_manuscript(path: str | os.PathLike[str], options: Options) -> tuple[Manuscript, Audit]:
+    from derive.manuscript.audit import assemble, prepare
+
+    manuscript = prepare(os.fspath(path))
+    tasks = manuscript.tasks
+    with Pool(tasks, options.jobs) as pool:
+        outcomes = pool.map(_examine, range(len(tasks)), options.timeout or FORMULA_SECONDS, options.progress)
+    results = [
+        Result("", "undecided", _reason(outcome)) if isinstance(outcome, DeriveError) else outcome
+        for outcome in outcomes
+    ]
+    return manuscript, assemble(manuscript, results)
+
+
+def _examine(tasks: Sequence[Any], index: int) -> Result:
+    from derive.manuscript.audit import examine
+
+    return examine(tasks[index])

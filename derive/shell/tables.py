@@ -1,0 +1,85 @@
+"""Tables of values for the REPL."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+
+from derive.errors import DeriveError, InputError, Undefined
+from derive.latex.printer import to_latex
+from derive.latex.reader import read
+from derive.latex.sizes import write_out
+from derive.latex.tree import Node
+from derive.questions import Setting
+from derive.report.terminal import Terminal, formula, harmless
+
+_MOST_CELLS = 2_000
+_RANGE = re.compile(r"(?<![\w.])(-?\d{1,9})\s*\.\.\.?\s*(-?\d{1,9})(?![\w.])")
+_USAGE = "write `table EXPRESSION for k = 1..5`, or `for k = 1, 5, 10`; a second `for` makes a grid"
+
+
+def table_lines(text: str, setting: Setting, screen: Terminal) -> Iterator[str]:
+    text = _RANGE.sub(_counted, text)
+    scope, notes = setting.scope_for(text)
+    body, axes = _axes(read(text, scope.vocabulary) if text else Node("blank"))
+    cells = list(itertools.product(*(values for _, values in axes)))
+    _refuse_large(len(cells))
+    variables = [variable for variable, _ in axes]
+    queries = [Node("at", (body, *itertools.chain(*zip(variables, cell, strict=True)))) for cell in cells]
+    answers = setting.answers([to_latex(query) for query in queries], scope, ["text"])
+    for answer in answers:
+        if isinstance(answer, DeriveError) and not isinstance(answer, Undefined):
+            raise answer
+    found = [answer for answer in answers if isinstance(answer, dict)]
+    texts = [harmless(answer["text"]) if isinstance(answer, dict) else "—" for answer in answers]
+    heading = [f"{_shown(name)} = {_shown(value)}" for name, values in axes[1:] for value in values] or [
+        _shown(body)
+    ]
+    rows = (
+        [_shown(value), *texts[row * len(heading) :][: len(heading)]] for row, value in enumerate(axes[0][1])
+    )
+    yield from _aligned([[_shown(variables[0]), *heading], *rows])
+    assumes = dict.fromkeys(premise for answer in found for premise in answer["assumes"])
+    yield from screen.remarks(list(assumes), notes)
+
+
+def _counted(ends: re.Match[str]) -> str:
+    values = range(int(ends[1]), int(ends[2]) + 1)
+    _refuse_large(len(values))
+    return ", ".join(map(str, values))
+
+
+def _refuse_large(cells: int) -> None:
+    if not 0 < cells <= _MOST_CELLS:
+        raise InputError(f"a table has from 1 to {_MOST_CELLS} cells")
+
+
+def _axes(node: Node) -> tuple[Node, list[tuple[Node, tuple[Node, ...]]]]:
+    """What to tabulate, and each variable with its values, in the order written."""
+    axes: list[tuple[Node, tuple[Node, ...]]] = []
+    fixed = []
+    while node.kind in ("each", "at"):
+        if node.kind == "at":
+            fixed.append(node)
+        else:
+            values = write_out(node.args[2], {})
+            axes.insert(0, (node.args[1], values.args if values.kind == "list" else (values,)))
+        node = node.args[0]
+    if len(axes) not in (1, 2):
+        raise InputError(_USAGE)
+    for at in reversed(fixed):
+        node = at.with_args((node, *at.args[1:]))
+    return node, axes
+
+
+def _shown(node: Node) -> str:
+    while node.kind == "at":
+        node = node.args[0]
+    return formula(to_latex(node))
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
