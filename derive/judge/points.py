@@ -1,0 +1,111 @@
+"""Test points for a statement: simple ones first, then the edges of the domain and widely spread ones."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+
+from derive.judge.points_choice import Chooser, Wish
+from derive.judge.points_domain import Domain, domain_of
+from derive.judge.points_solving import Solver
+from derive.latex.tree import Node
+from derive.numeric.scalars import key
+from derive.numeric.values import Point
+from derive.paper.model import Scope
+
+_SIMPLE = 3  # points before the first edge
+_ATTEMPTS = 12  # at each point
+_MISSES = 8  # failures in a row, once the edges are done, that end the supply
+
+
+def points(statement: Node, scope: Scope, count: int) -> Iterator[Point]:
+    """Up to `count` different points, each meeting the premises and the statement's own conditions.
+
+    They are the same on every run, and a larger count only adds to them. There are none when the premises
+    cannot be met, and one, empty, when the statement has no variables.
+    """
+    supply = _supply(domain_of(statement, scope))
+    for place in range(count):
+        if (point := supply.point(place)) is None:
+            return
+        yield dict(point)
+
+
+def admits(point: Point, statement: Node, scope: Scope) -> bool:
+    """Whether the point is sure to meet every premise connected to the statement."""
+    return domain_of(statement, scope).admits(point)
+
+
+def complete(partial: Point, statement: Node, scope: Scope) -> Point | None:
+    """An admitted point that keeps the values of `partial`."""
+    domain = domain_of(statement, scope)
+    return _Supply(domain, partial).point(0)
+
+
+class _Supply:
+    """The points of one domain, found as they are needed."""
+
+    def __init__(self, domain: Domain, fixed: Point) -> None:
+        self._domain, self._fixed = domain, fixed
+        self._chooser, self._solver = Chooser(domain), Solver(domain, frozenset(fixed))
+        self._found: list[Point] = []
+        self._seen: set[object] = set()
+        self._edges = _edges(domain)
+        self._turn = self._misses = 0
+
+    def point(self, place: int) -> Point | None:
+        while place >= len(self._found):
+            barren = not self._found and self._turn >= _SIMPLE + 6
+            if (
+                barren
+                or (self._misses >= _MISSES and not self._edges)
+                or (self._turn and not self._domain.names)
+            ):
+                return None
+            self._search()
+        return self._found[place]
+
+    def _search(self) -> None:
+        turn = self._turn
+        on_edge = turn >= _SIMPLE and bool(self._edges) and (turn - _SIMPLE) % 3 != 2
+        wishes = self._edges[0] if on_edge else {}
+        usual: Wish = "simple" if on_edge or turn < _SIMPLE else "wide"
+        point = self._attempt({name: wishes.get(name, usual) for name in self._domain.names}, turn)
+        # Nothing is changed before this line, so an interrupted search can be made again.
+        self._turn, self._edges = turn + 1, self._edges[on_edge:]
+        label = point is not None and tuple(key(point[name]) for name in self._domain.names)
+        if point is None or label in self._seen:
+            self._misses += not on_edge
+        else:
+            self._misses = 0
+            self._seen.add(label)
+            self._found.append(point)
+
+    def _attempt(self, wishes: Mapping[str, Wish], turn: int) -> Point | None:
+        for attempt in range(_ATTEMPTS):
+            rng = random.Random(turn * _ATTEMPTS + attempt)
+            point = self._chooser.choose(wishes, self._fixed, rng, turn + attempt, attempt)
+            if point is not None:
+                point = self._solver.solve(point, rng, desperate=attempt >= _ATTEMPTS - 3)
+            if point is not None and self._domain.admits(point):
+                return point
+        return None
+
+
+@lru_cache(maxsize=512)
+def _supply(domain: Domain) -> _Supply:
+    return _Supply(domain, {})
+
+
+def _edges(domain: Domain) -> list[dict[str, Wish]]:
+    """Wishes for the edge points, those that most often catch something first."""
+    integers = [name for name in domain.names if name in domain.integers]
+    reals = [name for name in domain.names if name not in domain.integers]
+    ends: tuple[Wish, ...] = ("low", "next", "high")
+    found: list[dict[str, Wish]] = [dict.fromkeys(integers, wish) for wish in ends if integers]
+    found += [{name: "low"} for name in integers if len(integers) > 1]
+    found += [dict.fromkeys(reals, wish) for wish in ("high", "low", "equal", "zero") if reals]
+    found += [{name: wish} for wish in ("high", "zero", "next") for name in integers]
+    found += [{name: wish} for wish in ("low", "high", "zero") for name in reals if len(reals) > 1]
+    return found

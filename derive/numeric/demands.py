@@ -1,0 +1,96 @@
+"""The premises that speak of unknown families, taken apart."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+from derive.latex.tree import Node, free_names, substitute
+from derive.latex.vocabulary import Family
+from derive.paper.dependence import variables
+from derive.paper.graph import graph_of
+from derive.paper.links import unguarded
+from derive.paper.model import Premise, Scope
+
+
+@dataclass(frozen=True)
+class Demand:
+    premise: Premise
+    link: Node
+    families: tuple[Family, ...]
+    ranging: Mapping[str, bool]  # the names that it holds for every value of, and whether each is an index
+    parameters: frozenset[str]
+    guards: tuple[Node, ...]  # its own conditions, and the scope's on the ranging names
+    pivot: Node | None  # the term that an equation is solved for
+
+    @property
+    def is_equation(self) -> bool:
+        return self.link.relations == ("=",)
+
+    @property
+    def gap(self) -> Node:
+        return gap(self.link)
+
+
+def gap(link: Node) -> Node:
+    """The left side of a relation minus its right."""
+    return Node("add", (link.args[0], Node("neg", (link.args[2],))))
+
+
+def is_unknown(family: Family, scope: Scope) -> bool:
+    return family not in scope.families and family[0] not in scope.vocabulary.arrays
+
+
+def unknown_families(node: Node, scope: Scope) -> tuple[Family, ...]:
+    """Those that `node` reaches, through definitions too."""
+    graph = graph_of(scope)
+    reached = (what for kind, what in graph.reach(graph.mentions_in(node)) if kind == "family")
+    return tuple(
+        sorted(family for family in reached if isinstance(family, tuple) and is_unknown(family, scope))
+    )
+
+
+@lru_cache(maxsize=256)
+def demands(scope: Scope) -> tuple[Demand, ...]:
+    premises = (*scope.conditions, *scope.relations)
+    reached = [(premise, unknown_families(premise.statement, scope)) for premise in premises]
+    plain = [premise.statement for premise, families in reached if not families]
+    found: list[Demand] = []
+    for premise, families in reached:
+        if not families:
+            continue
+        link, guards = unguarded(premise.statement)
+        names = variables(premise.statement, scope)
+        ranging = _ranging(link, names)
+        guards += tuple(
+            condition
+            for condition in plain
+            if (used := variables(condition, scope)) <= names and not used.isdisjoint(ranging)
+        )
+        taken = [demand.pivot for demand in found]
+        pivots = [ref for ref in _terms(link) if is_unknown(ref.family, scope) and ref not in taken]
+        pivot = pivots[-1] if pivots and link.relations == ("=",) else None
+        found.append(Demand(premise, link, families, ranging, names.difference(ranging), guards, pivot))
+    return tuple(found)
+
+
+def _ranging(link: Node, names: frozenset[str]) -> dict[str, bool]:
+    found: dict[str, bool] = {}
+    for node in link.walk():
+        if node.kind == "ref":
+            for is_index, slots in zip((True, False), node.args, strict=True):
+                for name in sorted(free_names(slots) & names):
+                    found[name] = found.get(name, False) or is_index
+    return found
+
+
+def _terms(node: Node) -> Iterator[Node]:
+    """The references that an equation might be solved for. In a sum, that is the last term's."""
+    if node.kind == "ref":
+        yield node
+    elif node.kind == "sum" and node.args[3].kind not in ("blank", "const"):
+        yield from _terms(substitute(node.args[0], {node.args[1].text: node.args[3]}))
+    elif node.kind in ("chain", "add", "neg", "mul", "div"):
+        for part in node.args[:1] if node.kind == "div" else node.args:
+            yield from _terms(part)

@@ -1,0 +1,293 @@
+"""The walk over the syntax tree."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import TypeVar
+
+from flint import acb, ctx, fmpq
+
+from derive.errors import LimitError, Undefined, Unsupported
+from derive.latex.tree import Node, subscripted
+from derive.latex.vocabulary import Family
+from derive.limits import require
+from derive.numeric import derivatives, integrals, limits, operators, statements, sums
+from derive.numeric.arrays import Vector, entry, from_blocks, is_array
+from derive.numeric.definitions import Definitions
+from derive.numeric.functions import call
+from derive.numeric.jets import HIGHEST_ORDER, OrderExhausted
+from derive.numeric.powers import Mode, NotReal, exp, power
+from derive.numeric.scalars import PRECISION, Imprecise, Infinity, is_whole, whole
+from derive.numeric.unknowns import MadeUp
+from derive.numeric.values import Point, Value, all_of, cells, divide, exact
+from derive.paper.model import Scope
+
+T = TypeVar("T")
+
+_HIGHEST_PRECISION = 16 * PRECISION
+
+
+class _BothSigns(Unsupported):
+    """A ± was met before a sign was chosen for it."""
+
+
+class Evaluator:
+    """Works out values under a scope's premises. Keep one for many calls: it remembers definitions.
+
+    A root or logarithm of a negative number is undefined, unless `imaginary` is set, the formula mentions the
+    imaginary unit, or it has no variables.
+    """
+
+    def __init__(self, scope: Scope, seed: int = 0, imaginary: bool = False) -> None:
+        self.scope = scope
+        self.mode = Mode(imaginary=imaginary)
+        self.made_up = MadeUp(self, seed)
+        self.infinitesimals: dict[tuple[str, int], int] = {}
+        self._definitions = Definitions(self)
+        self._running = False
+        self.spent = 0
+
+    def value(self, node: Node, point: Point) -> Value:
+        """Raises Undefined, Unsupported or LimitError rather than return a value that may be wrong."""
+        return self._run(lambda: self.walk(node, point), _is_sharp, node, point)
+
+    def holds(self, statement: Node, point: Point) -> bool | None:
+        """None when it is too close to call, or when the relation is not an exact one."""
+        try:
+            return self._run(lambda: statements.holds(self, statement, point), _is_known, statement, point)
+        except _BothSigns:
+            if not any(node.kind == "pm" for node in statement.walk()):
+                raise
+            return all_of(self.holds(with_sign(statement, sign), point) for sign in "+-")
+
+    def derivative(self, body: Callable[[Point], Value], variable: str, order: int, point: Point) -> Value:
+        """The derivative of `body`, a function of a point, with respect to one variable."""
+        return self._run(lambda: derivatives.of(self, body, variable, order, point), _is_sharp, None, point)
+
+    def ratio_limit(self, top: Node, bottom: Node, variable: str, point: Point) -> Value:
+        """The limit of top/bottom as `variable` grows without bound."""
+        ends = Node("name", (), variable), Node("const", (), "inf")
+        return self.value(Node("limit", (Node("div", (top, bottom)), *ends)), point)
+
+    def unknowns(self, node: Node, point: Point) -> dict[str, str]:
+        """The data and functions that are made up for an expression or statement, by their LaTeX names."""
+        with self.made_up.recording() as record:
+            is_statement = node.kind in ("chain", "all", "when", "implies")
+            self.holds(node, point) if is_statement else self.value(node, point)
+        return record
+
+    def can_make_up(self, family: Family, point: Point) -> bool:
+        """Whether the premises about an unknown family can be met at this point."""
+        return self._run(lambda: self.made_up.can_meet(family), _is_known, None, point)
+
+    def walk(self, node: Node, point: Point) -> Value:
+        """The value of `node`, within an evaluation that has begun."""
+        return _KINDS[node.kind](self, node, point)
+
+    def spend(self, cases: int, what: str) -> None:
+        require("cases", self.spent + cases, what)
+        self.spent += cases
+
+    @contextmanager
+    def using(self, mode: Mode) -> Iterator[None]:
+        before = self.mode, ctx.prec
+        self.mode, ctx.prec = mode, mode.precision
+        try:
+            yield
+        finally:
+            self.mode, ctx.prec = before
+
+    def _run(self, work: Callable[[], T], good: Callable[[T], bool], node: Node | None, point: Point) -> T:
+        """Do `work`, and again with longer jets, more digits or complex roots if it needs them."""
+        if self._running:
+            return work()
+        self._definitions.trim()
+        self.made_up.begin(point)
+        before = self.mode, ctx.prec
+        self._running = True
+        try:
+            while True:
+                mode, ctx.prec, self.spent = self.mode, self.mode.precision, 0
+                # Sums, integrals and limits to infinity have errors of their own, which digits do not mend.
+                last = mode.precision >= _HIGHEST_PRECISION
+                try:
+                    result = work()
+                    if last or good(result) or self.spent > 200:
+                        return result
+                    self.mode = mode._replace(precision=4 * mode.precision)
+                except Imprecise:
+                    if last or self.spent > 200:
+                        raise
+                    self.mode = mode._replace(precision=4 * mode.precision)
+                except OrderExhausted:
+                    if mode.order >= HIGHEST_ORDER // 2:
+                        raise Unsupported("a derivative's order is too high") from None
+                    self.mode = mode._replace(order=2 * mode.order)
+                except NotReal:
+                    if mode.imaginary or node is None or not _may_be_complex(node):
+                        raise
+                    self.mode = mode._replace(imaginary=True)
+        except RecursionError:
+            raise LimitError("a formula and its definitions are nested too deeply to work out") from None
+        finally:
+            self._running = False
+            self.mode, ctx.prec = before
+
+    def _name(self, node: Node, point: Point) -> Value:
+        value = point.get(node.text)
+        return self.named(node.text, point) if value is None else value
+
+    def named(self, name: str, point: Point) -> Value:
+        """The value of a plain name."""
+        if name in point:
+            return point[name]
+        if name in self.scope.names:
+            return self._definitions.value(self.scope.names[name], (), point)
+        return self.made_up.named(name)
+
+    def _ref(self, node: Node, point: Point) -> Value:
+        return self.applied(node, [_KINDS[slot.kind](self, slot, point) for slot in node.slots], point)
+
+    def applied(self, node: Node, slots: list[Value], point: Point) -> Value:
+        """The value of the family that `node` refers to, at `slots`."""
+        head, count = family = node.family
+        if family in self.scope.families:
+            return self._definitions.value(self.scope.families[family], slots, point)
+        if count == len(slots):
+            if count and all(map(is_whole, slots)):
+                name = subscripted(head, slots)
+                if name in point or name in self.scope.names:
+                    return self.named(name, point)
+            if head in self.scope.vocabulary.arrays or is_array(point.get(head)):
+                return entry(self.named(head, point), [whole(slot, "an index") for slot in slots])
+        return self.made_up.value(family, slots)
+
+    def _add(self, node: Node, point: Point) -> Value:
+        total = None
+        for term in node.args:
+            value = _KINDS[term.kind](self, term, point)
+            total = value if total is None else total + value
+        return exact(0) if total is None else total
+
+    def _mul(self, node: Node, point: Point) -> Value:
+        total = None
+        for factor in node.args:
+            value = _KINDS[factor.kind](self, factor, point)
+            total = value if total is None else total * value
+        return exact(1) if total is None else total
+
+    def _div(self, node: Node, point: Point) -> Value:
+        top, bottom = node.args
+        return divide(_KINDS[top.kind](self, top, point), _KINDS[bottom.kind](self, bottom, point))
+
+    def _pow(self, node: Node, point: Point) -> Value:
+        base, exponent = node.args
+        if base.kind == "const" and base.text == "e":
+            return exp(self.walk(exponent, point))
+        return power(self.walk(base, point), self.walk(exponent, point), self.mode)
+
+    def _call(self, node: Node, point: Point) -> Value:
+        return call(node.text, [self.walk(argument, point) for argument in node.args], self.mode)
+
+    def _at(self, node: Node, point: Point) -> Value:
+        pairs = zip(node.args[1::2], node.args[2::2], strict=True)
+        return self.walk(node.args[0], {**point, **{name.text: self.walk(to, point) for name, to in pairs}})
+
+    def _each(self, node: Node, point: Point) -> Value:
+        body, variable, source = node.args
+        values = self.walk(source, point)
+        items = values.items if is_array(values) else (values,)
+        return Vector([self.walk(body, {**point, variable.text: item}) for item in items])
+
+    def _list(self, node: Node, point: Point) -> Vector:
+        items: list[Value] = []
+        for item in node.args:
+            items += sums.terms(self, item, point) if item.kind == "spread" else [self.walk(item, point)]
+        return Vector(items)
+
+    def _matrix(self, node: Node, point: Point) -> Value:
+        return from_blocks([self._list(row, point).items for row in node.args])
+
+    def _cases(self, node: Node, point: Point) -> Value:
+        for value, condition in (case.args for case in node.args):
+            if condition.kind == "blank" or statements.decide(self.holds(condition, point)):
+                return self.walk(value, point)
+        raise Undefined("none of the cases applies")
+
+
+def with_sign(node: Node, sign: str) -> Node:
+    """`node` with each ± read as `sign`, and each ∓ as its opposite."""
+
+    def choose(part: Node) -> Node:
+        if part.kind != "pm":
+            return part
+        return part.args[0] if part.text[0] == sign else Node("neg", part.args, "", part.span, part.outer)
+
+    return node.rebuilt(choose)
+
+
+def _is_sharp(value: Value) -> bool:
+    return type(value) is fmpq or all(
+        type(cell) is not acb or cell.rel_accuracy_bits() > 64 or cell.abs_upper() < 1e-30
+        for _, cell in cells(value)
+    )
+
+
+def _is_known(answer: bool | None) -> bool:
+    return answer is not None
+
+
+def _may_be_complex(node: Node) -> bool:
+    parts = list(node.walk())
+    return Node("const", (), "i") in parts or not any(part.kind in ("name", "ref") for part in parts)
+
+
+def _refusal(error: type[Unsupported], reason: str) -> operators.Implementation:
+    def refuse(evaluator: Evaluator, node: Node, point: Point) -> Value:
+        raise error(reason)
+
+    return refuse
+
+
+_number = lru_cache(maxsize=4096)(exact)
+_CONSTANTS: dict[str, Callable[[], Value]] = {
+    "pi": acb.pi,
+    "e": lambda: acb(1).exp(),
+    "i": lambda: acb(0, 1),
+    "inf": lambda: Infinity(1),
+}
+_KINDS: dict[str, operators.Implementation] = {
+    "num": lambda evaluator, node, point: _number(node.text),
+    "const": lambda evaluator, node, point: _CONSTANTS[node.text](),
+    "neg": lambda evaluator, node, point: -evaluator.walk(node.args[0], point),
+    "percent": lambda evaluator, node, point: evaluator.walk(node.args[0], point) * fmpq(1, 100),
+    "name": Evaluator._name,
+    "ref": Evaluator._ref,
+    "add": Evaluator._add,
+    "mul": Evaluator._mul,
+    "div": Evaluator._div,
+    "pow": Evaluator._pow,
+    "call": Evaluator._call,
+    "at": Evaluator._at,
+    "each": Evaluator._each,
+    "list": Evaluator._list,
+    "matrix": Evaluator._matrix,
+    "cases": Evaluator._cases,
+    "op": operators.apply,
+    "sum": sums.total,
+    "prod": sums.product,
+    "diff": derivatives.partial,
+    "prime": derivatives.prime,
+    "int": integrals.integral,
+    "limit": limits.limit,
+    "between": limits.between,
+    "pm": _refusal(_BothSigns, "an expression with ± has two values"),
+    **dict.fromkeys(("dots", "spread"), _refusal(Unsupported, "an ellipsis cannot be written out here")),
+    "blank": _refusal(Unsupported, "a part of the formula is missing"),
+    **dict.fromkeys(
+        ("chain", "all", "implies", "when", "rel", "set", "interval"),
+        _refusal(Unsupported, "a statement or a set stands where a value is needed"),
+    ),
+}

@@ -1,0 +1,172 @@
+"""Integrals: cut the range wherever the integrand may turn sharply, and hand each piece to a rule."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cmp_to_key, lru_cache
+from itertools import combinations, pairwise
+from typing import TYPE_CHECKING
+
+from flint import acb, fmpq
+
+from derive.errors import Undefined, Unsupported
+from derive.latex.tree import Node, integer, substitute
+from derive.numeric import quadrature
+from derive.numeric.estimates import sure_size
+from derive.numeric.jets import constant
+from derive.numeric.limits import FAR_PRECISION
+from derive.numeric.scalars import ZERO, Infinity, Value, is_number, is_real, sign
+from derive.numeric.values import Point, compare, divide, same
+from derive.paper.model import Scope
+
+if TYPE_CHECKING:
+    from derive.numeric.evaluator import Evaluator
+
+Function = Callable[[Value], Value]
+
+_BASE = fmpq(5, 7)  # where antiderivatives are zero, with the sign of the variable
+_PROBES = fmpq(3, 11), fmpq(14, 11), fmpq(-74, 11)
+
+
+def integral(evaluator: Evaluator, node: Node, point: Point) -> Value:
+    body, variable, low, high = node.args
+    if evaluator.mode.precision >= FAR_PRECISION:
+        raise Unsupported("an integral cannot be worked out this close to a limit")
+
+    def f(x: Value) -> Value:
+        return evaluator.walk(body, {**point, variable.text: x})
+
+    if node.text == "contour":
+        if low.kind == "blank" or high.kind == "blank":
+            raise Unsupported("a contour integral does not say which circle it goes round")
+        return _round_circle(evaluator, f, evaluator.walk(low, point), evaluator.walk(high, point))
+    if low.kind == high.kind == "blank":
+        end = evaluator.named(variable.text, point)
+        start = _BASE * (sign(constant(end)) or 1)
+    else:
+        start, end = evaluator.walk(low, point), evaluator.walk(high, point)
+    direction = compare(constant(end), constant(start))
+    if not direction:  # a straight path in the complex plane, or no length at all
+        if type(start) is Infinity or type(end) is Infinity:
+            raise Undefined("an integral runs from infinity to no definite place")
+        return _piece(evaluator, f, start, end)
+    start, end = (start, end)[::direction]
+    cuts = [start]
+    for cut in sorted(_cuts(evaluator, node, point), key=cmp_to_key(lambda a, b: _order(a, b) or 0)):
+        if _order(cuts[-1], cut) == -1 == _order(cut, end):
+            cuts.append(cut)
+    total = (
+        _whole_turns(evaluator, f, start, end)
+        if all(is_number(x) and x.is_zero() for x in cuts[1:])
+        else None
+    )
+    if total is None:
+        total = sum((_piece(evaluator, f, a, b) for a, b in pairwise([*cuts, end])), ZERO)
+    return total * fmpq(direction)
+
+
+def _order(a: Value, b: Value) -> int | None:
+    return compare(constant(a), constant(b))
+
+
+def _round_circle(evaluator: Evaluator, f: Function, centre: Value, radius: Value) -> Value:
+    def along(t: acb) -> Value:
+        arm = radius * (2 * t).exp_pi_i()
+        return f(centre + arm) * (arm * acb(0, 2) * acb.pi())
+
+    if (total := quadrature.periodic(evaluator, along)) is None:
+        raise Unsupported(quadrature.NOT_CLEAR)
+    return total
+
+
+def _whole_turns(evaluator: Evaluator, f: Function, start: Value, end: Value) -> Value | None:
+    """The integral over a multiple of π, if the integrand has that period."""
+    if not (is_number(start) and is_number(end) and ((length := end - start) / acb.pi()).contains_integer()):
+        return None
+    with suppress(Undefined, Unsupported):
+        if sure_size(f(start + _PROBES[0]) - f(end + _PROBES[0])).is_zero():
+            return quadrature.periodic(evaluator, lambda t: f(start + length * t) * length)
+    return None
+
+
+def _piece(evaluator: Evaluator, f: Function, start: Value, end: Value, parts: int = 4) -> Value:
+    if type(end) is Infinity:
+        total = quadrature.singular(evaluator, lambda t: f(start + t), endless=True)
+    elif type(start) is Infinity:
+        total = quadrature.singular(evaluator, lambda t: f(end - t), endless=True)
+    else:
+        length = end - start
+        if is_number(length) and length.is_zero():
+            return ZERO
+
+        def scaled(t: acb) -> Value:
+            return f(start + length * t) * length
+
+        total = quadrature.smooth(evaluator, scaled)
+        if total is None:
+            total = quadrature.singular(evaluator, scaled, endless=False)
+        if total is None and parts > 1:  # |sin x| has its corners at simple fractions of the range
+            cuts = [start + length * fmpq(k, parts) for k in range(parts + 1)]
+            total = sum((_piece(evaluator, f, a, b, 1) for a, b in pairwise(cuts)), ZERO)
+    if total is None:
+        raise Unsupported(quadrature.NOT_CLEAR)
+    return total
+
+
+def _cuts(evaluator: Evaluator, node: Node, point: Point) -> Iterator[Value]:
+    """0, and the zero of each linear part of the integrand: peaks, poles, corners and jumps lie there."""
+    for part, is_switch in _parts(node.args[0], evaluator.scope):
+        try:
+            a, b, c = (evaluator.walk(part, {**point, node.args[1].text: x}) for x in _PROBES)
+            slope = b - a
+            if not is_real(constant(slope)) or same(constant(slope), ZERO):
+                continue
+            linear = same(constant(c - a), constant(slope) * (_PROBES[2] - _PROBES[0]))
+        except (Undefined, Unsupported):
+            continue
+        if linear and is_real(constant(zero := _PROBES[0] - divide(a, slope))):
+            yield zero
+        elif is_switch:
+            raise Unsupported("an integrand changes from one case to another at places that are not known")
+    yield ZERO
+
+
+@lru_cache(maxsize=256)
+def _parts(body: Node, scope: Scope) -> tuple[tuple[Node, bool], ...]:
+    """The sums and comparisons in `body` and its definitions, and whether each chooses between cases."""
+    found: dict[Node, bool] = {}
+    waiting, seen = [body], {body}
+    while waiting and len(seen) < 200:
+        for node in waiting.pop().walk():
+            if node.kind == "add" and not any(part.kind in ("int", "sum", "limit") for part in node.walk()):
+                found.setdefault(node, False)
+            elif node.kind == "call" and node.text in ("min", "max"):
+                found |= {_gap(a, b): False for a, b in combinations(node.args, 2)}
+            elif node.kind == "chain":
+                for a, b in pairwise(node.members):
+                    for side in b.args if b.kind == "interval" else (b,):
+                        found |= {_gap(x, side): True for x in _unbarred(a)}
+            elif node.kind in ("name", "ref"):
+                fresh = [inner for inner in _unfolded(node, scope) if inner not in seen]
+                seen.update(fresh)
+                waiting += fresh
+    return tuple(found.items())
+
+
+def _gap(a: Node, b: Node) -> Node:
+    return Node("add", (a, Node("neg", (b,))))
+
+
+def _unbarred(node: Node) -> tuple[Node, ...]:
+    return (node.args[0], Node("neg", node.args)) if node.kind == "call" and node.text == "abs" else (node,)
+
+
+def _unfolded(node: Node, scope: Scope) -> Iterator[Node]:
+    definition = scope.names.get(node.text) if node.kind == "name" else scope.families.get(node.family)
+    for clause in definition.clauses if definition and not definition.recursive else ():
+        if len(clause.patterns) == len(node.slots):
+            values = {
+                name: _gap(node.slots[slot], integer(offset)) for name, slot, offset in clause.variables
+            }
+            yield from (substitute(part, values) for part in (clause.body, *clause.guards))

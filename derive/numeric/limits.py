@@ -1,0 +1,165 @@
+"""Limits: from values astronomically close to the target, or failing that by extrapolation from near ones."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from flint import acb, fmpq
+
+from derive.errors import LimitError, Undefined, Unsupported
+from derive.latex.tree import Node, listing, name
+from derive.numeric.estimates import SAFETY, horizon, numberwise, size, sure_size, widened
+from derive.numeric.scalars import ONE, ZERO, Infinity, Value, is_real
+from derive.numeric.values import Point, same
+from derive.paper.dependence import variables
+
+if TYPE_CHECKING:
+    from derive.numeric.evaluator import Evaluator
+
+Term = Callable[[fmpq], Value]
+
+FAR_PRECISION = 4096
+_FAR = 1 << 256, 1 << 768, 1 << 1024
+_EFFORT = 20_000  # terms and recurrence values after which no longer stretch of a sequence is tried
+_NOT_CLEAR = "a limit does not settle clearly enough to be worked out"
+
+
+def limit(evaluator: Evaluator, node: Node, point: Point) -> Value:
+    body, variable, target = node.args
+    end = evaluator.walk(target, point)
+    if type(end) is Infinity:
+        if _only_ends_at(body, variable, evaluator):
+            return evaluator.walk(body, {**point, variable.text: end})
+        return _one_sided(evaluator, node, point, -end.sign)
+    if node.text:
+        return _one_sided(evaluator, node, point, 1 if node.text == "+" else -1)
+    sides = []
+    for side in (1, -1):
+        with suppress(Undefined):  # x ln x lives on one side of 0
+            sides.append(_one_sided(evaluator, node, point, side))
+    if not sides:
+        raise Undefined("an expression has no value near the point of its limit")
+    return numberwise(_common, sides)
+
+
+def _common(sides: Sequence[Value]) -> Value:
+    agree = same(sides[0], sides[-1])
+    if not agree:
+        raise Unsupported(_NOT_CLEAR) if agree is None else Undefined("the two sides have different limits")
+    return sides[0]
+
+
+def between(evaluator: Evaluator, node: Node, point: Point) -> Value:
+    body, variable, low, high = node.args
+    if variable.kind == "blank":
+        candidates = variables(body, evaluator.scope)
+        if len(candidates) != 1:
+            raise Unsupported("an evaluation bracket does not say which variable it is about")
+        variable = name(min(candidates))
+    ends = [evaluator.walk(end, point) for end in (low, high)]
+
+    def at(end: Node, value: Value, side: str) -> Value:
+        if type(value) is not Infinity:
+            with suppress(Undefined):
+                return evaluator.walk(body, {**point, variable.text: value})
+        return limit(evaluator, Node("limit", (body, variable, end), side), point)
+
+    backwards = type(ends[0]) is fmpq and type(ends[1]) is fmpq and ends[0] > ends[1]
+    return at(high, ends[1], "+" if backwards else "-") - at(low, ends[0], "-" if backwards else "+")
+
+
+def _only_ends_at(body: Node, variable: Node, evaluator: Evaluator) -> bool:
+    """Whether `body` is a sum, product or integral whose upper limit alone depends on `variable`."""
+    if body.kind not in ("sum", "prod", "int") or body.text == "contour" or body.args[3] != variable:
+        return False
+    return variable.text not in variables(listing(body.args[:3]), evaluator.scope)
+
+
+def _one_sided(evaluator: Evaluator, node: Node, point: Point, side: int) -> Value:
+    body, variable, target = node.args
+    whole_only = any(
+        premise.statement.args[0] == variable and premise.statement.args[-1] == Node("set", (), "Z")
+        for premise in evaluator.scope.conditions
+    )
+
+    def term(n: Value) -> Value:
+        end = evaluator.walk(target, point)  # again, to the precision now in force
+        place = n * end.sign if type(end) is Infinity else end + side / n
+        return evaluator.walk(body, {**point, variable.text: place})
+
+    # Whole numbers alone would give sin(πx) a limit, so they serve only where nothing else has a value.
+    if not whole_only:
+        with suppress(Undefined):
+            return _along(evaluator, term, fmpq(5, 11), horizon(body, point))
+    return _along(evaluator, term, ONE, horizon(body, point))
+
+
+def _along(evaluator: Evaluator, term: Term, step: fmpq, reach: int) -> Value:
+    """The limit of `term` as its argument grows, taken at multiples of `step` past whole numbers."""
+    mode = evaluator.mode._replace(loose=True)
+    far = None
+    with suppress(LimitError, Unsupported), evaluator.using(mode._replace(precision=FAR_PRECISION)):
+        far = [term(n) for n in _with_neighbours(_FAR, step)]
+    if far is not None:
+        with evaluator.using(mode._replace(precision=FAR_PRECISION)):
+            return numberwise(_far_limit, far)
+    if reach > 2000:
+        raise Unsupported(_NOT_CLEAR)
+    start = evaluator.spent
+    with evaluator.using(mode._replace(precision=mode.precision + 256)):
+        for n in (reach, 4 * reach):
+            with suppress(Unsupported):
+                return _extrapolated(term, n + step)
+            if evaluator.spent - start > _EFFORT:
+                break
+            with suppress(Unsupported):
+                return numberwise(_settled, [term(k) for k in _with_neighbours((n, 4 * n, 6 * n), step)])
+    raise Unsupported(_NOT_CLEAR)
+
+
+def _with_neighbours(stages: Sequence[int], step: fmpq) -> list[fmpq]:
+    """The last stage is taken three times over, to show up an oscillation."""
+    return [*(stage + step for stage in stages), stages[-1] + 2 * step, stages[-1] + 3 * step]
+
+
+def _far_limit(values: Sequence[Value]) -> Value:
+    if all(type(value) is Infinity and value == values[0] for value in values):
+        return values[0]
+    if all(map(is_real, values)) and not any(type(value) is Infinity for value in values):
+        for direction in (1, -1):
+            first, second, *last = (acb(value).real * direction for value in values)
+            # ln n passes; a sequence that levels off does not.
+            if first > 0 and second > 2.5 * first and all(value > 1.3 * second for value in last):
+                return Infinity(direction)
+    return _settled(values)
+
+
+def _settled(values: Sequence[Value]) -> Value:
+    """The limit of values whose later differences are tiny, and far smaller than the first."""
+    first, second, *last = values
+    if all(type(value) is fmpq and value == first for value in values):
+        return first
+    if any(type(value) is Infinity for value in values):
+        raise Unsupported(_NOT_CLEAR)
+    gaps = [last[0] - other for other in (second, *last[1:])]
+    error = max(map(size, gaps)) * SAFETY
+    shrinks = max(map(sure_size, gaps)) * SAFETY <= size(second - first)
+    if shrinks and (error <= sure_size(last[0]) * 1e-13 or sure_size(last[0]) <= error <= 1e-13):
+        return widened(last[0], error)
+    raise Unsupported(_NOT_CLEAR)
+
+
+def _extrapolated(term: Term, start: fmpq) -> Value:
+    """Richardson's extrapolation in 1/n, along even and along odd n, which have to agree."""
+    estimates, scale = [], size(term(start))
+    for offsets in (range(0, 32, 2), range(21, 57, 2)):
+        indices = [start + offset for offset in offsets]
+        weights = [math.prod(n / (n - m) for m in indices if m != n) for n in indices]
+        estimates.append(sum((term(n) * weight for n, weight in zip(indices, weights, strict=True)), ZERO))
+    error = size(estimates[0] - estimates[1])
+    if not error <= scale * 1e-16:
+        raise Unsupported(_NOT_CLEAR)
+    return widened(estimates[1], error * SAFETY)

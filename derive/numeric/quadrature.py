@@ -1,0 +1,114 @@
+"""Quadrature rules that check their own convergence. Each integrates over a standard interval."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import TYPE_CHECKING
+
+from flint import acb, arb, ctx, fmpq
+
+from derive.errors import Undefined, Unsupported
+from derive.numeric.estimates import SAFETY, size, sure_size, widened
+from derive.numeric.scalars import ZERO, Imprecise, Value, is_number
+
+if TYPE_CHECKING:
+    from derive.numeric.evaluator import Evaluator
+
+Integrand = Callable[[acb], Value]
+Rule = Iterable[tuple[acb, Value]]  # nodes and weights
+
+_TOLERANCE = 1e-18  # of the integral of the absolute value
+NOT_CLEAR = "an integral does not settle clearly enough to be worked out"
+
+
+def periodic(evaluator: Evaluator, f: Integrand) -> Value | None:
+    """Over [0, 1], by the trapezoid rule. The counts share no factor, so one frequency cannot fool two."""
+    shift = fmpq(5, 13)
+    rules = (((acb((k + shift) / n), fmpq(1, n)) for k in range(n)) for n in (13, 23, 47, 97, 197, 397))
+    return _agreed(evaluator, f, rules, patience=6)
+
+
+def smooth(evaluator: Evaluator, f: Integrand) -> Value | None:
+    """Over [0, 1], by Gauss and Legendre's rules."""
+    return _agreed(evaluator, f, (_gauss(n, ctx.prec) for n in (8, 16, 28, 48, 80)), patience=3)
+
+
+def _agreed(evaluator: Evaluator, f: Integrand, rules: Iterable[Rule], patience: int) -> Value | None:
+    """The first estimate that agrees with the one before. After `patience` rules they must be close."""
+    before = None
+    for used, rule in enumerate(rules, 1):
+        terms = [f(node) * weight for node, weight in rule]
+        evaluator.spend(len(terms), "the points of an integral run")
+        estimate, mass = sum(terms, ZERO), sum(map(size, terms))
+        if before is not None:
+            if sure_size(estimate - before) <= mass * _TOLERANCE:
+                return widened(estimate, size(estimate - before) * SAFETY)
+            if used >= patience and sure_size(estimate - before) > mass * 1e-6:
+                break
+        before = estimate
+    return None
+
+
+def _skewed(t: arb, weight: arb) -> tuple[acb, acb]:
+    """Nodes placed symmetrically would give the integral of an odd pole, like 1/x, the value 0."""
+    return acb(t * (t + 15) / 16), acb(weight * (2 * t + 15) / 16)
+
+
+@cache
+def _gauss(count: int, precision: int) -> Rule:
+    roots = (arb.legendre_p_root(count, k, weight=True) for k in range(count))
+    return [_skewed((root + 1) / 2, weight / 2) for root, weight in roots]
+
+
+@cache
+def _exponential_node(t: float, endless: bool, precision: int) -> tuple[acb, acb]:
+    growth, slope = (arb(t).sinh() * 1.5).exp(), arb(t).cosh() * 1.5
+    if endless:
+        return acb(growth), acb(growth * slope)
+    odds = growth * growth
+    return _skewed(odds / (1 + odds), 2 * slope * odds / (1 + odds) ** 2)
+
+
+def singular(evaluator: Evaluator, f: Integrand, endless: bool) -> Value | None:
+    """Over [0, 1], or [0, ∞) if `endless`, by a double-exponential rule, which bears singular ends."""
+    mode = evaluator.mode._replace(loose=True)
+
+    def term(t: float) -> Value:
+        # Enough further bits to tell the node from the end that it crowds.
+        extra = 128 * int(4.4 * math.sinh(abs(t)) / 128 + 0.5)
+        evaluator.spend(1, "the points of an integral run")
+        with evaluator.using(mode._replace(precision=mode.precision + extra)):
+            node, weight = _exponential_node(t, endless, ctx.prec)
+            return f(node) * weight
+
+    terms = [term(k / 2) for k in range(-4, 5)]
+    (first, low_tail), (last, high_tail) = (_tail(term, terms, direction) for direction in (-1, 1))
+    step = 0.5
+    total, mass = sum(terms, ZERO), sum(map(size, terms))
+    for _ in range(7):
+        terms = [term(first + step * (k + 0.5)) for k in range(round((last - first) / step))]
+        added, step = sum(terms, ZERO), step / 2
+        change, total, mass = added - total, total + added, mass + sum(map(size, terms))
+        if step < 0.1 and sure_size(change) <= mass * _TOLERANCE:
+            return widened(total * acb(step), (size(change) * step + low_tail + high_tail) * SAFETY)
+    return None
+
+
+def _tail(term: Callable[[float], Value], terms: list[Value], direction: int) -> tuple[float, arb]:
+    """Add terms outward until they are negligible. Returns how far that is, and the size of the last."""
+    t, scale = 2.0, max(map(size, terms))
+    while t < 7:
+        try:
+            terms.append(term(direction * (t + 0.5)))
+        except Imprecise:  # an end such as π is known to so many digits only
+            if t >= 3 and size(terms[-1]) <= scale * 1e-15:
+                return direction * t, size(terms[-1]) / SAFETY
+            raise
+        t, scale = t + 0.5, max(scale, sure_size(terms[-1]))
+        if t >= 3 and size(terms[-1]) <= scale * _TOLERANCE / 100:
+            return direction * t, size(terms[-1])
+    if is_number(terms[-1]) and all((terms[-k] / terms[-k - 1]).real > 1 for k in range(1, 6)):
+        raise Undefined("an integral diverges")
+    raise Unsupported(NOT_CLEAR)

@@ -1,0 +1,78 @@
+"""Stock data and functions, in several styles, for families that nothing defines."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+from flint import fmpq
+
+from derive.errors import Unsupported
+from derive.latex.reader import read
+from derive.latex.tree import Node
+from derive.numeric.scalars import Value
+
+ARGUMENTS = "xyzwuvrs"
+
+# From a number that rises with the index, and one of the same kind that is shuffled.
+_DATA: tuple[Callable[[int, int], Value], ...] = (
+    lambda rising, shuffled: fmpq(shuffled),
+    lambda rising, shuffled: fmpq(1, shuffled + 1),
+    lambda rising, shuffled: fmpq(1, 10 * shuffled),
+    lambda rising, shuffled: fmpq(shuffled, shuffled + 1),
+    lambda rising, shuffled: fmpq(rising),
+    lambda rising, shuffled: fmpq(1, rising + 1),
+    lambda rising, shuffled: fmpq(rising, rising + 1),
+    lambda rising, shuffled: fmpq(-shuffled),
+    lambda rising, shuffled: fmpq(100 + shuffled),
+    lambda rising, shuffled: fmpq(shuffled % 2),
+)
+
+# A and B are small whole numbers; S and T are different combinations of the arguments.
+_FUNCTIONS = (
+    r"A + B S + S^2 + \frac{1}{1 + T^2}",
+    r"A \exp(S/B) + \exp(T)",
+    r"A \exp(-S/B) + \exp(-T)",
+    r"\frac{1}{1 + A \exp(-S/B)}",
+    r"\frac{1}{1 + A \exp(S/B)}",
+    r"\frac{1}{A + B S^2 + T^2}",
+    r"\frac{A S}{B + S}",
+    r"A - \exp(-S/B) - \exp(-T)",
+    r"A - \exp(S/B) - \exp(T)",
+    r"-A \exp(S/B) - \exp(T)",
+)
+STYLES = range(len(_DATA))
+
+
+def datum(style: int, label: str, indices: Sequence[int]) -> Value:
+    """Distinct for distinct indices, and in no arithmetic pattern. `label` tells families and seeds apart."""
+    rank = 0
+    for index in indices:
+        place = index if index >= 0 else 50 - index
+        rank = (rank + place) * (rank + place + 1) // 2 + place if len(indices) > 1 else place
+    start, order = _shuffle(label, rank // 6)
+    shuffled = rank - rank % 6 + order[rank % 6]
+    return _DATA[style](*(start + 2 * r + r * r // 5 for r in (rank, shuffled)))
+
+
+@lru_cache(maxsize=1024)
+def _shuffle(label: str, block: int) -> tuple[int, list[int]]:
+    return random.Random(label).randint(1, 4), random.Random(f"{label}/{block}").sample(range(6), 6)
+
+
+@lru_cache(maxsize=1024)
+def function(style: int, label: str, arity: int) -> Node:
+    """A smooth function of the first `arity` of ARGUMENTS."""
+    if arity > len(ARGUMENTS):
+        raise Unsupported("an unknown function has too many arguments")
+    a, b = random.Random(label).sample(range(2, 10), 2)
+    names = ARGUMENTS[:arity]
+    s, t = (
+        " + ".join(
+            f"{weight if weight > 1 else ''}{name}" for weight, name in zip(weights, names, strict=True)
+        )
+        for weights in (range(1, arity + 1), range(arity, 0, -1))
+    )
+    parts = {"A": str(a), "B": str(b), "S": f"({s})", "T": f"({t})"}
+    return read("".join(parts.get(letter, letter) for letter in _FUNCTIONS[style]))

@@ -1,0 +1,106 @@
+"""Whether a statement holds at a point: True, False, or None when that cannot be told."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from flint import acb, fmpq
+
+from derive.errors import Undefined, Unsupported
+from derive.latex.tree import Node
+from derive.numeric.arrays import is_array
+from derive.numeric.jets import Jet, constant
+from derive.numeric.scalars import Imprecise, Infinity, Value, is_real, is_whole
+from derive.numeric.values import Point, all_of, cells, compare, is_exact, paired, same
+
+if TYPE_CHECKING:
+    from derive.numeric.evaluator import Evaluator
+
+_SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
+
+
+def holds(evaluator: Evaluator, statement: Node, point: Point) -> bool | None:
+    parts = statement.args
+    if statement.kind == "chain":
+        return _chain(evaluator, statement, point)
+    if statement.kind == "all":
+        return all_of(holds(evaluator, part, point) for part in parts)
+    if statement.kind == "when":
+        applies = all_of(holds(evaluator, part, point) for part in parts[1:])
+        return True if applies is False else _follows(applies, holds(evaluator, parts[0], point))
+    if statement.kind == "implies":
+        steps = list(pairwise([holds(evaluator, part, point) for part in parts]))
+        steps += [(after, before) for before, after in steps if statement.text == "iff"]
+        return all_of(_follows(before, after) for before, after in steps)
+    raise Unsupported("an expression stands where a statement is needed")
+
+
+def decide(answer: bool | None) -> bool:
+    """An answer that the evaluation cannot go on without."""
+    if answer is None:
+        raise Imprecise("a condition is too close to call")
+    return answer
+
+
+def _follows(before: bool | None, after: bool | None) -> bool | None:
+    return True if before is False or after else None if before is None else after
+
+
+def _chain(evaluator: Evaluator, chain: Node, point: Point) -> bool | None:
+    answers = []
+    left = evaluator.walk(chain.args[0], point)
+    for relation, member in zip(chain.args[1::2], chain.args[2::2], strict=True):
+        if relation.text == "in":
+            answers.append(all_of(_belongs(evaluator, cell, member, point) for _, cell in cells(left)))
+        else:
+            right = evaluator.walk(member, point)
+            answers.append(related(left, relation.text, right))
+            left = right
+    return all_of(answers)
+
+
+def related(left: Value, relation: str, right: Value) -> bool | None:
+    """An exact relation between two values. Inexact values that agree settle `=`, `<=` and `>=` only."""
+    signs = _SIGNS.get(relation)
+    if signs is None:
+        return None
+    if type(left) is fmpq and type(right) is fmpq:
+        return (left > right) - (left < right) in signs
+    if type(left) is Jet or type(right) is Jet:
+        if same(constant(left), constant(right)) is not False:
+            raise Undefined("there is no derivative where one case gives way to another")
+        return related(constant(left), relation, constant(right))
+    if relation in ("=", "!="):
+        equal = same(left, right)
+        if equal is None or relation == "=":
+            return equal
+        return True if not equal else False if is_exact(left) and is_exact(right) else None
+    if is_array(left) or is_array(right):
+        pairs = paired(left, right)
+        # Between matrices an inequality may be meant of their eigenvalues, so an entry refutes nothing.
+        return (pairs and all_of(related(x, relation, y) for x, y in pairs)) or None
+    order = compare(left, right)
+    if order is None or (order == 0 and 0 not in signs and not (is_exact(left) and is_exact(right))):
+        return None
+    return order in signs
+
+
+def _belongs(evaluator: Evaluator, value: Value, domain: Node, point: Point) -> bool | None:
+    if domain.kind == "interval":
+        low, high = (evaluator.walk(end, point) for end in domain.args)
+        above, below = ("<" if bracket in "()" else "<=" for bracket in domain.text)
+        return all_of((related(low, above, value), related(value, below, high)))
+    if domain.kind != "set":
+        answers = [related(value, "=", cell) for _, cell in cells(evaluator.walk(domain, point))]
+        return True if any(answers) else None if None in answers else False
+    value = constant(value)
+    if type(value) is Infinity:
+        return False
+    if domain.text in ("R", "C"):
+        return True if domain.text == "C" or is_real(value) else None if value.imag.contains(0) else False
+    if type(value) is acb:
+        return None if value.contains_integer() else False
+    if domain.text == "N" and value == 0:
+        return None  # authors differ
+    return is_whole(value) and (domain.text == "Z" or value > 0)

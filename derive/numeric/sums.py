@@ -1,0 +1,98 @@
+"""Sums and products, term by term."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from derive.errors import Undefined, Unsupported
+from derive.latex.tree import Node
+from derive.numeric.estimates import horizon
+from derive.numeric.powers import exp, ln, shortened
+from derive.numeric.scalars import ONE, ZERO, Infinity, Value, whole
+from derive.numeric.series import Series
+from derive.numeric.values import Point, exact
+
+if TYPE_CHECKING:
+    from derive.numeric.evaluator import Evaluator
+
+Term = Callable[[int], Value]
+
+
+def terms(evaluator: Evaluator, node: Node, point: Point) -> list[Value]:
+    """The items of a spread."""
+    term = _term(evaluator, node, point)
+    return [term(k) for k in _indices(evaluator, *_limits(evaluator, node, point))]
+
+
+def total(evaluator: Evaluator, node: Node, point: Point) -> Value:
+    term = _term(evaluator, node, point)
+    if node.args[2].kind == node.args[3].kind == "blank":
+        return _over_support(evaluator, term, horizon(node, point))
+    low, high = _limits(evaluator, node, point)
+    if type(low) is Infinity or type(high) is Infinity:
+        return _endless(evaluator, term, low, high, horizon(node, point))
+    result = ZERO
+    for k in _indices(evaluator, low, high):
+        result = result + term(k)
+        if k % 64 == 0:
+            result = shortened(result, evaluator.mode)
+    return result
+
+
+def product(evaluator: Evaluator, node: Node, point: Point) -> Value:
+    term = _term(evaluator, node, point)
+    low, high = _limits(evaluator, node, point)
+    if type(low) is Infinity or type(high) is Infinity:
+        return exp(
+            _endless(evaluator, lambda k: ln(term(k), evaluator.mode), low, high, horizon(node, point))
+        )
+    result = ONE
+    for k in _indices(evaluator, low, high):
+        result = shortened(result * term(k), evaluator.mode)
+    return result
+
+
+def _term(evaluator: Evaluator, node: Node, point: Point) -> Term:
+    body, name = node.args[0], node.args[1].text
+    return lambda k: evaluator.walk(body, {**point, name: exact(k)})
+
+
+def _limits(evaluator: Evaluator, node: Node, point: Point) -> tuple[Value, Value]:
+    return evaluator.walk(node.args[2], point), evaluator.walk(node.args[3], point)
+
+
+def _index(limit: Value) -> int:
+    return whole(limit, "a limit of a sum or product")
+
+
+def _indices(evaluator: Evaluator, low: Value, high: Value) -> range:
+    first, last = _index(low), _index(high)
+    evaluator.spend(max(0, last - first + 1), "the terms of a sum or product run")
+    return range(first, last + 1)
+
+
+def _endless(evaluator: Evaluator, term: Term, low: Value, high: Value, reach: int) -> Value:
+    def onward(start: int, step: int) -> Value:
+        return Series(evaluator, lambda k: term(start + step * k), reach).total()
+
+    if Infinity(1) == low or Infinity(-1) == high:
+        raise Undefined("a sum or product runs backwards from infinity")
+    if type(low) is not Infinity:
+        return onward(_index(low), 1)
+    return onward(0, 1) + onward(-1, -1) if type(high) is Infinity else onward(_index(high), -1)
+
+
+def _over_support(evaluator: Evaluator, term: Term, reach: int) -> Value:
+    """A sum with no limits. Its terms must die out on the negative side, or the range is anyone's guess."""
+
+    def defined(k: int) -> Value:
+        try:
+            return term(k)
+        except Undefined:
+            return ZERO
+
+    below = Series(evaluator, lambda k: defined(-1 - k), reach)
+    if not below.stops():
+        raise Unsupported("a sum has no limits, and its terms do not show where it begins")
+    return below.partial_sum() + Series(evaluator, defined, reach).total()
