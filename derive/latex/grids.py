@@ -1,0 +1,74 @@
+"""Matrices and definitions by cases."""
+
+from __future__ import annotations
+
+from derive.latex.cursor import Cursor, joined
+from derive.latex.symbols import DOTS
+from derive.latex.tree import BLANK, Node, integer
+
+_CELL_ENDS = ("&", "\\\\", r"\end")
+
+
+def read_grid(cursor: Cursor) -> Node:
+    opening = cursor.advance()
+    bars, cursor.bars = cursor.bars, 0
+    rows = []
+    while cursor.token.text != r"\end":
+        if cursor.accept("\\\\"):
+            continue
+        if cursor.token.kind == "end":
+            cursor.close(opening)
+        start = cursor.token.start
+        cells = _case(cursor) if opening.detail == "cases" else _row(cursor)
+        rows.append(cursor.node("list", cells, start))
+        if cursor.token.text not in ("\\\\", r"\end"):
+            raise cursor.unexpected("the end of the row")
+    cursor.advance()
+    cursor.bars = bars
+    if not rows:
+        raise cursor.fail("this is empty", opening.start)
+    if opening.detail == "cases":
+        rows.sort(key=lambda row: row.args[1] is BLANK)
+        return cursor.node("cases", rows, opening.start)
+    if not any(cell.kind == "dots" for row in rows for cell in row.args):
+        for row in rows:
+            if len(row.args) != len(rows[0].args):
+                cause = f"this row has {len(row.args)} entries and the first has {len(rows[0].args)}"
+                raise cursor.fail(cause, row.span[0])
+        rows = [row.with_args(integer(0) if cell is BLANK else cell for cell in row.args) for row in rows]
+    matrix = cursor.node("matrix", rows, opening.start)
+    return cursor.node("call", (matrix,), opening.start, "det") if opening.detail == "vmatrix" else matrix
+
+
+def _row(cursor: Cursor) -> list[Node]:
+    cells = _cell(cursor)
+    while cursor.accept("&"):
+        cells += _cell(cursor)
+    return cells
+
+
+def _cell(cursor: Cursor) -> list[Node]:
+    """One entry, or none where it is left empty. `0 \\dots` with no `&` between counts as two."""
+    if cursor.token.text in _CELL_ENDS:
+        return [BLANK]
+    found = []
+    if cursor.token.kind == "num" and cursor.peek().text in DOTS and cursor.peek(2).text in _CELL_ENDS:
+        found.append(cursor.factor())
+    if cursor.token.text in DOTS and cursor.peek().text in _CELL_ENDS:
+        token = cursor.advance()
+        return [*found, cursor.node("dots", (), token.start, DOTS[token.text])]
+    return [cursor.expression()]
+
+
+def _case(cursor: Cursor) -> list[Node]:
+    _skip_filler(cursor)
+    value = cursor.expression()
+    _skip_filler(cursor)
+    condition = BLANK if cursor.accept(r"\otherwise") else joined("all", cursor.conditions())
+    _skip_filler(cursor)
+    return [value, condition]
+
+
+def _skip_filler(cursor: Cursor) -> None:
+    while cursor.token.text in (",", ";", ".", ":", "&", r"\for"):
+        cursor.advance()

@@ -1,0 +1,83 @@
+"""Linear forms in plain names, such as the `i + 1 - r` of an index or an exponent."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from derive.latex.tree import Node, integer, name
+
+Rational = int | Fraction
+_LONGEST_NUMBER = 30
+
+
+@dataclass(frozen=True, slots=True)
+class Linear:
+    terms: tuple[tuple[str, Rational], ...]  # sorted, with no zero; the name "" holds the constant
+
+    @staticmethod
+    def of(value: Rational | str) -> Linear:
+        if isinstance(value, str):
+            return Linear(((value, 1),))
+        return Linear((("", value),) if value else ())
+
+    def __add__(self, other: Linear) -> Linear:
+        total = dict(self.terms)
+        for key, value in other.terms:
+            total[key] = total.get(key, 0) + value
+        return Linear(tuple(sorted((key, value) for key, value in total.items() if value)))
+
+    def __mul__(self, factor: Rational) -> Linear:
+        return Linear(tuple((key, value * factor) for key, value in self.terms if factor))
+
+    def __sub__(self, other: Linear) -> Linear:
+        return self + other * -1
+
+    @property
+    def is_constant(self) -> bool:
+        return all(not key for key, _ in self.terms)
+
+    @property
+    def is_integral(self) -> bool:
+        return all(value.denominator == 1 for _, value in self.terms)
+
+    @property
+    def whole_number(self) -> int | None:
+        if not (self.is_constant and self.is_integral):
+            return None
+        return int(self.terms[0][1]) if self.terms else 0
+
+    def node(self) -> Node:
+        """The form as a person would write it: positive names first, the constant last."""
+        parts = []
+        for key, value in sorted(self.terms, key=lambda term: (term[1] < 0, not term[0])):
+            size = integer(abs(value.numerator))
+            part = size if not key else name(key) if size.text == "1" else Node("mul", (size, name(key)))
+            if value.denominator != 1:
+                part = Node("div", (part, integer(value.denominator)))
+            parts.append(Node("neg", (part,)) if value < 0 else part)
+        return integer(0) if not parts else parts[0] if len(parts) == 1 else Node("add", tuple(parts))
+
+
+def linear(node: Node) -> Linear | None:
+    """`node` as a linear form with whole coefficients, if it is one."""
+    if node.kind == "num":
+        return Linear.of(int(node.text)) if node.text.isdigit() and len(node.text) < _LONGEST_NUMBER else None
+    if node.kind == "name":
+        return Linear.of(node.text)
+    if node.kind not in ("add", "neg", "mul"):
+        return None
+    total = Linear.of(int(node.kind == "mul"))
+    for arg in node.args:
+        part = linear(arg)
+        if part is None:
+            return None
+        if node.kind != "mul":
+            total = total + part if node.kind == "add" else total - part
+        elif (factor := total.whole_number) is not None:
+            total = part * factor
+        elif (factor := part.whole_number) is not None:
+            total = total * factor
+        else:
+            return None
+    return total
