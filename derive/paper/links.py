@@ -41,6 +41,8 @@ def _split(node: Node, guards: tuple[Node, ...]) -> Iterator[Node]:
 
 
 def _chain_links(node: Node) -> Iterator[Node]:
+    if node.relations == ("to",) and node.members[0].kind == "name":
+        return  # `n \to \infty` names the regime of asymptotic claims, and constrains nothing
     for part in node.walk():
         if part.kind == "pm":
             raise InputError("a premise cannot take both signs: give each its own name", offset=part.span[0])

@@ -7,11 +7,11 @@ from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from derive.latex.sizes import size_variables, write_out
-from derive.latex.survey import survey
+from derive.latex.survey import declare, survey
 from derive.latex.tree import Node, free_names, listing
 from derive.latex.vocabulary import Vocabulary
 from derive.paper.draft import assemble
-from derive.paper.formulas import read_formula, refusal
+from derive.paper.formulas import placed, read_formula, refusal
 from derive.paper.links import links, unguarded
 from derive.paper.model import Formula, Model, Premise, Scope
 from derive.paper.models import declare_model, find_states, state_of, with_model
@@ -61,12 +61,11 @@ def blank_scope() -> Scope:
 
 def _declare(declaration: Formula, vocabulary: Vocabulary) -> Vocabulary:
     """Learn a family from a pattern such as `f(y)` or `x_i`."""
-    learnt = survey([f"{declaration.text} = 0"], vocabulary)
-    node = read_formula(declaration, learnt)
-    if node.kind != "ref" or any(slot.kind not in ("name", "spread") for slot in node.slots):
+    with placed(declaration):
+        learnt = declare([declaration.text], vocabulary)
+    if read_formula(declaration, learnt).kind != "ref":
         raise refusal(declaration, "declare a function by its name and letters, such as f(y) or x_i")
-    arguments = tuple(argument.text for argument in node.args[1].args if argument.kind == "name")
-    return replace(learnt, families={**learnt.families, node.family: arguments})
+    return learnt
 
 
 def _gather_odes(
