@@ -181,11 +181,12 @@ def _take_side(cursor: Cursor) -> str:
 
 def read_integral(cursor: Cursor) -> Node:
     token = cursor.advance()
+    circle = _circle(cursor) if token.text == r"\oint" else None
     limits = _limit_scripts(cursor)
     low, high = limits.get("_", BLANK), limits.get("^", BLANK)
     kind = "contour" if token.text == r"\oint" else ""
     if kind:
-        low = high = BLANK
+        low, high = circle[1:] if circle else (BLANK, BLANK)
     elif (low is BLANK) != (high is BLANK):
         raise cursor.fail("cannot integrate over a region, or with one limit", token.start)
     position = _differential(cursor)
@@ -203,7 +204,30 @@ def read_integral(cursor: Cursor) -> Node:
         variable = _bound_name(cursor)
         body = written or (cursor.term() if cursor.at_factor() else integer(1))
     cursor.bound.pop()
+    if circle and circle[0] != variable:
+        raise cursor.fail("the circle is in another variable than the integral", circle[0].span[0])
     return cursor.node("int", (body, variable, low, high), token.start, kind)
+
+
+def _circle(cursor: Cursor) -> tuple[Node, Node, Node] | None:
+    """The variable, centre and radius of `_{|z - a| = r}`."""
+    if [cursor.peek(ahead).text for ahead in (0, 1)] != ["_", "{"] or cursor.peek(2).text not in (
+        "|",
+        r"\lvert",
+    ):
+        return None
+    cursor.advance()
+    opening = cursor.advance()
+    distance = cursor.factor()
+    cursor.expect("=")
+    radius = cursor.expression()
+    cursor.close(opening)
+    inside = distance.args[0]
+    variable, *offsets = inside.args if inside.kind == "add" else (inside,)
+    if distance.text != "abs" or variable.kind != "name":
+        raise cursor.fail("expected a circle such as |z - a| = r", opening.end)
+    centre = [term.args[0] if term.kind == "neg" else spanning("neg", (term,)) for term in offsets]
+    return variable, joined("add", centre) if centre else integer(0), radius
 
 
 def _limit_scripts(cursor: Cursor) -> dict[str, Node]:

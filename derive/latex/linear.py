@@ -81,3 +81,17 @@ def linear(node: Node) -> Linear | None:
         else:
             return None
     return total
+
+
+def whole_number(node: Node) -> int | None:
+    form = linear(node)
+    return None if form is None else form.whole_number
+
+
+def tidied(node: Node) -> Node:
+    """A sum or product with its whole numbers worked out, as after putting a number in for an index."""
+    form = linear(node) if node.kind in ("add", "mul") else None
+    if form is None or not form.is_constant and node.kind == "mul":
+        return node
+    tidy = form.node()
+    return Node(tidy.kind, tidy.args, tidy.text, node.span, node.outer)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable
 
-from derive.latex.linear import linear
+from derive.latex.ellipses import spread_item
 from derive.latex.symbols import COMMAND_FUNCTIONS, RELATION_SPELLINGS
-from derive.latex.tree import Node, integer, substitute
+from derive.latex.tree import Node, integer
 
 # How tightly each kind holds together. A part is bracketed where a tighter one is needed.
 QUERY, SUM, SIGNED, OPEN, PRODUCT, POWER, ATOM = range(7)
@@ -152,6 +152,9 @@ def _int(node: Node) -> str:
     body, variable, low, high = node.args
     sign = r"\oint" if node.text == "contour" else r"\int"
     limits = "" if low.kind == "blank" else f"_{{{to_latex(low)}}}^{{{to_latex(high)}}}"
+    if node.text == "contour" and limits:
+        offset = "" if low == integer(0) else f" - {_at_least(low, OPEN)}"
+        limits = f"_{{|{to_latex(variable)}{offset}| = {to_latex(high)}}}"
     return rf"{sign}{limits} {_at_least(body, OPEN)} \, \mathrm{{d}}{to_latex(variable)}"
 
 
@@ -198,18 +201,9 @@ def _each(node: Node) -> str:
 
 def spread_ends(node: Node) -> list[Node | None]:
     """The items that show a spread's pattern, with None for the dots."""
-    body, variable, low, high = node.args
-
-    def item(place: Node) -> Node:
-        return substitute(body, {variable.text: place}).rebuilt(_tidied)
-
-    first = [item(low), item(Node("add", (low, integer(1))))]
-    return [*first, None] if high.text == "inf" else [*first, None, item(high)]
-
-
-def _tidied(node: Node) -> Node:
-    form = linear(node) if node.kind == "add" else None
-    return node if form is None else form.node()
+    low, high = node.args[2:]
+    first = [spread_item(node, low), spread_item(node, Node("add", (low, integer(1))))]
+    return [*first, None] if high.text == "inf" else [*first, None, spread_item(node, high)]
 
 
 def _spread(node: Node) -> str:

@@ -87,6 +87,8 @@ def holds_indices(cursor: Cursor, head: str, whole_name: str, extent: tuple[int,
     if any(symbol in cursor.counters for symbol in symbols) and len(symbols) <= _MOST_INDICES:
         if all(cursor.is_integer(symbol) for symbol in symbols) or whole_name not in known.variables:
             return True
+    if len(symbols) <= 1 and cursor.doubts.knows("run", head):
+        return True
     if whole_name in known.variables and (symbols or not index_counts(cursor, head)):
         return False
     if any(not token.kind and token.text not in "_{}" for token in tokens):
