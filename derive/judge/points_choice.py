@@ -8,12 +8,12 @@ from itertools import islice
 from random import Random
 from typing import Literal
 
-from flint import acb, fmpq
+from flint import fmpq
 
-from derive.judge.points_domain import NO_VALUE, Constraint, Domain
-from derive.numeric.demands import gap
+from derive.judge.points_bounds import Bounds, Range
+from derive.judge.points_domain import Domain
 from derive.numeric.scalars import ZERO, Value, is_whole
-from derive.numeric.values import Point, cells, exact, same, to_fraction
+from derive.numeric.values import Point, exact
 
 Wish = Literal["simple", "wide", "low", "next", "high", "zero", "equal"]
 
@@ -26,31 +26,9 @@ def _numbers(text: str) -> tuple[Value, ...]:
 _COUNTS = _numbers("3 2 5 4 6 7")
 _AMOUNTS = _numbers("2 3 5 7 4 11 6 13 9 17 8 19 10 23")
 _SHARES = _numbers("1/3 1/5 3/4 2/7 3/5 1/7 5/6 4/9 1/10 7/8 3/11 9/10 5/13 1/20")
-_PROBES = _numbers("3/7 10/7 59/7")
 _SCALES = _numbers("1 1 1/4 1 1/20 5")  # of successive attempts, for regions that hold no simple point
 _NEAR = fmpq(1, 100)
 _WIDTH, _STEPS = 7, 60  # values tried for a variable, and for a group of them
-
-
-@dataclass
-class _Range:
-    low: Value = None
-    high: Value = None
-    open_low: bool = False
-    open_high: bool = False
-    members: Sequence[Value] | None = None
-
-    def __contains__(self, value: Value) -> bool:
-        above = self.low is None or value > self.low or (value == self.low and not self.open_low)
-        return above and (
-            self.high is None or value < self.high or (value == self.high and not self.open_high)
-        )
-
-    def narrow(self, end: Value, is_low: bool, is_open: bool) -> None:
-        if is_low and (self.low is None or (end, is_open) > (self.low, self.open_low)):
-            self.low, self.open_low = end, is_open
-        if not is_low and (self.high is None or (end, not is_open) < (self.high, not self.open_high)):
-            self.high, self.open_high = end, is_open
 
 
 @dataclass
@@ -66,8 +44,8 @@ class Chooser:
     def __init__(self, domain: Domain) -> None:
         self._domain = domain
         self._conditions = [each for each in domain.constraints if each.relation != "="]
+        self._bounds = Bounds(domain)
         self._groups = self._grouped()
-        self._ranges: dict[str, _Range] = {}  # of the variables whose bounds are plain numbers
 
     def _grouped(self) -> list[list[str]]:
         """The variables that conditions tie together. Integers come first, and each next to its relatives."""
@@ -76,7 +54,7 @@ class Chooser:
         while waiting:
             group = [waiting.pop(0)]
             for name in group:
-                tied = set().union(*(each.names for each in self._conditions if name in each.names))
+                tied = set().union(*(tie for tie in self._bounds.ties if name in tie))
                 group += [other for other in waiting if other in tied]
                 waiting = [other for other in waiting if other not in tied]
             groups.append(group)
@@ -101,7 +79,7 @@ class Chooser:
             return True
         name = names[0]
         due = [each for each in self._conditions if name in each.names and each.names <= {name, *point}]
-        span = self._range(name, due, point)
+        span = self._bounds.of(name, point)
         for value in islice(self._candidates(name, span, point, attempt), _WIDTH):
             attempt.steps += 1
             if attempt.steps > _STEPS + len(point):
@@ -112,40 +90,7 @@ class Chooser:
             del point[name]
         return False
 
-    def _range(self, name: str, due: Sequence[Constraint], point: Point) -> _Range:
-        constant = all(len(each.names) == 1 for each in due)
-        if constant and name in self._ranges:
-            return self._ranges[name]
-        span = _Range()
-        for each in due:
-            try:
-                self._narrow(span, name, each, point)
-            except NO_VALUE:
-                continue
-        if constant:
-            self._ranges[name] = span
-        return span
-
-    def _narrow(self, span: _Range, name: str, constraint: Constraint, point: Point) -> None:
-        """Read a bound off a condition that is linear in `name`. The others are left to trial."""
-        link, relation, value = constraint.link, constraint.relation, self._domain.evaluator.value
-        if constraint.statement.kind == "when" or relation == "!=":
-            return
-        if relation == "in":
-            if link.args[0].kind == "name" and link.args[2].kind != "set":
-                span.members = [cell for _, cell in cells(value(link.args[2], point))]
-            return
-        a, b, c = (value(gap(link), {**point, name: probe}) for probe in _PROBES)
-        if not all(type(each) in (fmpq, acb) for each in (a, b, c)):
-            return
-        if same(b, a) is False and same(c - a, (b - a) * (_PROBES[2] - _PROBES[0])):
-            end, slope = _PROBES[0] - a / (b - a), to_fraction(b - a)
-            if slope is not None and (place := to_fraction(end)) is not None:
-                rational = type(end) is fmpq
-                end = end if rational else exact(place.limit_denominator(1000))
-                span.narrow(end, (slope > 0) == (">" in relation), "=" not in relation or not rational)
-
-    def _candidates(self, name: str, span: _Range, point: Point, attempt: _Attempt) -> Iterator[Value]:
+    def _candidates(self, name: str, span: Range, point: Point, attempt: _Attempt) -> Iterator[Value]:
         wish, used = attempt.wishes[name], [value for value in point.values() if type(value) is fmpq]
         if span.members is not None:
             yield from attempt.rng.sample(span.members, len(span.members))
@@ -166,16 +111,15 @@ class Chooser:
                 yield value
 
 
-def _whole_range(span: _Range, declared: bool) -> _Range | None:
+def _whole_range(span: Range, declared: bool) -> Range | None:
     """The whole numbers in `span`. What only looks like a count starts at 1 unless it has a bound."""
-    low = None if span.low is None else fmpq(span.low.floor() + 1 if span.open_low else span.low.ceil())
-    high = None if span.high is None else fmpq(span.high.ceil() - 1 if span.open_high else span.high.floor())
+    low, high = span.whole().low, span.whole().high
     if low is None and not declared and (high is None or high >= 1):
         low = fmpq(1)
-    return None if low is not None and high is not None and low > high else _Range(low, high)
+    return None if low is not None and high is not None and low > high else Range(low, high)
 
 
-def _edge_values(span: _Range, wish: Wish, whole: bool, used: Sequence[Value]) -> list[Value]:
+def _edge_values(span: Range, wish: Wish, whole: bool, used: Sequence[Value]) -> list[Value]:
     if wish == "zero":
         return [ZERO]
     if wish == "equal":
@@ -197,7 +141,7 @@ def _rotated(values: Sequence[Value], turn: int) -> list[Value]:
     return [*values[turn % len(values) :], *values[: turn % len(values)]]
 
 
-def _counts(span: _Range, wish: Wish, attempt: _Attempt, most: int) -> list[Value]:
+def _counts(span: Range, wish: Wish, attempt: _Attempt, most: int) -> list[Value]:
     low = span.low if span.low is not None else min(-4, span.high - most if span.high is not None else -4)
     high = max(most, low + 4) if span.high is None else span.high
     spread = [low + k for k in range(int(min(high - low, most + 4)) + 1)]
@@ -206,7 +150,7 @@ def _counts(span: _Range, wish: Wish, attempt: _Attempt, most: int) -> list[Valu
     return [fmpq(value) for value in (*simple, *spread, high + 1, high + 3) if fmpq(value) in span]
 
 
-def _reals(span: _Range, wish: Wish, attempt: _Attempt) -> list[Value]:
+def _reals(span: Range, wish: Wish, attempt: _Attempt) -> list[Value]:
     rng, low, high = attempt.rng, span.low, span.high
     if wish == "wide":
         shares = [fmpq(rng.randint(1, 96), 97) for _ in range(_WIDTH)]

@@ -93,9 +93,10 @@ def domain_of(statement: Node, scope: Scope) -> Domain:
         Constraint(condition, variables(condition, scope) | _named(_references(condition, scope), data))
         for condition in conditions
     ]
-    names = variables(statement, scope).union(
-        data.values(), *(demand.parameters for demand in general), *(each.names for each in found)
-    )
+    names = variables(statement, scope).union(data.values(), *(demand.parameters for demand in general))
+    while any(not each.names.isdisjoint(names) and not each.names <= names for each in found):
+        names = names.union(*(each.names for each in found if not each.names.isdisjoint(names)))
+    found = [each for each in found if each.names <= names]  # less those on an index that only ranges
     declared = frozenset(
         name
         for each in found

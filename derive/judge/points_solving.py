@@ -46,7 +46,7 @@ class Solver:
         except NO_VALUE:
             pass
         try:
-            return self._newton(point, rng) if desperate else None
+            return self._newton(point, rng) if desperate and not self._recipe else None
         except (*NO_VALUE, ZeroDivisionError):
             return None
 

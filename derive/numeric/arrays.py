@@ -10,7 +10,7 @@ from flint import acb, acb_mat, fmpq, fmpq_mat
 
 from derive.errors import Undefined, Unsupported
 from derive.numeric.jets import constant
-from derive.numeric.scalars import ONE, ZERO, Imprecise, Value, is_number, is_zero, key, reciprocal
+from derive.numeric.scalars import ONE, ZERO, Imprecise, Value, is_zero, key, reciprocal
 
 
 class Vector:
@@ -215,7 +215,7 @@ def _extent(cells: Sequence[Value], axis: int) -> int:
 
 
 def _block(cell: Value, height: int, width: int) -> Matrix:
-    block = Matrix([[ZERO] * width] * height) if is_number(cell) and cell.is_zero() else as_matrix(cell)
+    block = Matrix([[ZERO] * width] * height) if is_zero(cell) else as_matrix(cell)
     if block.shape != (height, width):
         raise Unsupported("the blocks of a matrix do not fit together")
     return block

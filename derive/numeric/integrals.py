@@ -16,7 +16,7 @@ from derive.numeric import quadrature
 from derive.numeric.estimates import sure_size
 from derive.numeric.jets import constant
 from derive.numeric.limits import FAR_PRECISION
-from derive.numeric.scalars import ZERO, Infinity, Value, is_number, is_real, sign
+from derive.numeric.scalars import ZERO, Infinity, Value, is_number, is_real, is_zero, sign
 from derive.numeric.values import Point, compare, divide, same
 from derive.paper.model import Scope
 
@@ -56,11 +56,7 @@ def integral(evaluator: Evaluator, node: Node, point: Point) -> Value:
     for cut in sorted(_cuts(evaluator, node, point), key=cmp_to_key(lambda a, b: _order(a, b) or 0)):
         if _order(cuts[-1], cut) == -1 == _order(cut, end):
             cuts.append(cut)
-    total = (
-        _whole_turns(evaluator, f, start, end)
-        if all(is_number(x) and x.is_zero() for x in cuts[1:])
-        else None
-    )
+    total = _whole_turns(evaluator, f, start, end) if all(is_zero(x) for x in cuts[1:]) else None
     if total is None:
         total = sum((_piece(evaluator, f, a, b) for a, b in pairwise([*cuts, end])), ZERO)
     return total * fmpq(direction)
@@ -97,7 +93,7 @@ def _piece(evaluator: Evaluator, f: Function, start: Value, end: Value, parts: i
         total = quadrature.singular(evaluator, lambda t: f(end - t), endless=True)
     else:
         length = end - start
-        if is_number(length) and length.is_zero():
+        if is_zero(length):
             return ZERO
 
         def scaled(t: acb) -> Value:

@@ -5,16 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 
-from flint import fmpq
+from flint import acb, fmpq
 
 from derive.errors import Undefined
-from derive.numeric.scalars import ONE, ZERO, Value, is_number, is_zero, key, reciprocal
+from derive.numeric.scalars import ONE, ZERO, Value, is_zero, key, reciprocal
 
 # A monomial is one integer: its total degree in the lowest field, then a field for each infinitesimal.
 # Multiplying monomials is then adding integers.
 _WIDTH = 12
 _FIELD = (1 << _WIDTH) - 1
 HIGHEST_ORDER = _FIELD // 2
+_CONSTANTS = fmpq, acb, int
 
 
 class OrderExhausted(Exception):
@@ -75,7 +76,7 @@ class Jet:
         return self.with_terms({monomial: -value for monomial, value in self.terms.items()})
 
     def __add__(self, other: Value) -> Value:
-        if is_number(other):
+        if type(other) in _CONSTANTS:
             return self.with_terms({**self.terms, 0: self.constant + other})
         if type(other) is not Jet:
             return NotImplemented
@@ -94,7 +95,7 @@ class Jet:
         return -self + other
 
     def __mul__(self, other: Value) -> Value:
-        if is_number(other):
+        if type(other) in _CONSTANTS:
             return self.with_terms({monomial: value * other for monomial, value in self.terms.items()})
         if type(other) is not Jet:
             return NotImplemented
@@ -103,7 +104,7 @@ class Jet:
         terms: dict[int, Value] = {}
         short, long = (self, other) if len(self.terms) < len(other.terms) else (other, self)
         for left, factor in short.terms.items():
-            if factor.is_zero():
+            if factor == 0:
                 continue
             for right, value in long.terms.items():
                 monomial = left + right
@@ -120,7 +121,7 @@ class Jet:
 
     def compose(self, coefficients: Sequence[Value]) -> Jet:
         """A function of this jet, from its first `length` Taylor coefficients about the constant term."""
-        step = self.with_terms({m: value for m, value in self.terms.items() if m and not value.is_zero()})
+        step = self.with_terms({m: value for m, value in self.terms.items() if m and not is_zero(value)})
         total = Jet({0: coefficients[0]}, self.length - 1, self.cap, self.slots)
         power = step
         for coefficient in coefficients[1:]:
@@ -139,7 +140,7 @@ class Jet:
         top = self
         slot = divisor.slots.bit_length() - 1
         while is_zero(divisor.constant) and top.slots == divisor.slots == 1 << slot:
-            if not is_zero(top.constant) or all(value.is_zero() for value in divisor.terms.values()):
+            if not is_zero(top.constant) or all(map(is_zero, divisor.terms.values())):
                 raise Undefined("division by zero")
             top, divisor = top._lowered(slot, 1, lambda _: ONE), divisor._lowered(slot, 1, lambda _: ONE)
         return top * divisor.reciprocal()

@@ -59,7 +59,7 @@ def is_whole(value: Value) -> bool:
 
 def is_zero(value: Value) -> bool:
     """Whether `value` is exactly the number zero."""
-    return is_number(value) and value.is_zero()
+    return is_number(value) and value == 0  # fmpq.is_zero() is always False in python-flint 0.9
 
 
 def is_real(value: Value) -> bool:
@@ -104,7 +104,7 @@ def reciprocal(value: Value) -> Value:
         return ZERO
     if not is_number(value):
         return value.reciprocal()
-    if value.is_zero():
+    if value == 0:
         raise Undefined("division by zero")
     return ONE / value if type(value) is fmpq else finite(1 / value)
 

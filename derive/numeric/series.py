@@ -102,7 +102,8 @@ class Series:
 
     def _by_addition(self, converges: bool) -> Value | None:
         early, middle, last = self._level(0.5), self._level(0.75), self._level(1)
-        if not last <= max(map(sure_size, self._terms)) * 1e-24 or not self._shrinks_fast():
+        negligible = max(sure_size(self.partial_sum()) * 1e-24, max(map(sure_size, self._terms)) * 1e-70)
+        if not last <= negligible or not self._shrinks_fast():
             return None
         # With no far terms to look at, a fall that slackens may be an asymptotic series about to turn.
         if not converges and not last / middle <= (middle / early) ** 0.9:
