@@ -311,7 +311,6 @@ def read_derivative(cursor: Cursor) -> Node:
     braced = cursor.accept("{")
     mark = cursor.advance().text
     total = cursor.argument() if braced and cursor.accept("^") else integer(1)
-    tokens = cursor.tokens
     operand = cursor.expression() if braced and cursor.token.text != "}" else None
     if braced:
         cursor.close(top)

@@ -119,9 +119,12 @@ class Expressions(Cursor):
                 return factors[0] if len(factors) == 1 else self.multiplied(factors)
 
     def multiplied(self, factors: list[Node]) -> Node:
-        if any(factor.kind == "dots" for factor in factors):
-            factors = with_products(self, factors)
-        return joined("mul", factors)
+        kinds = {factor.kind for factor in factors}
+        if "mul" in kinds:  # the factors that a \prod has left outside it
+            factors = [
+                part for f in factors for part in (f.args if f.kind == "mul" and f.span == f.outer else (f,))
+            ]
+        return joined("mul", with_products(self, factors) if "dots" in kinds else factors)
 
     def at_factor(self) -> bool:
         token = self.token

@@ -24,6 +24,7 @@ _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*(?=\s*(\\left)?\()")
 _MODEL = re.compile(r"[\w-]+(?=\s*(,|\)|\\right))")
 _LABEL = re.compile(r"\(\s*(\\(?:text|mathrm)\s*\{)?([A-Z]\.?)?\d+(\.\d+)*[a-z]?'?(?(1)\})\s*\)")
 _AFTER_LEADING_LABEL = re.compile(r"\s*(\\q?quad|&)(?!\s*(\\cdot|\\times))")
+_STATEMENT = re.compile(r"\s+(?!\\cdot|\\times)(?:(\\begin)|[A-Za-z\\]).*=", re.DOTALL)
 _ROW_END = re.compile(r"[\s.,$]*(\\\\|\\end\b|\\\]|\Z)")
 _ROW_SKIP = re.compile(r"\*?(\[\s*-?[\d.]+\s*(pt|em|ex|mm|cm|in)\s*\])?")
 _PLACEMENT = re.compile(r"\s*\[[tbclr]\]")
@@ -385,7 +386,13 @@ class Lexer:
         if not self.tokens or self.gap & ROW and not self.gap & CELL:
             follows = _AFTER_LEADING_LABEL.match(self.text, label.end())
             is_member = not self.tokens and follows and self.text[follows.end() :].lstrip()[:1] in "=<>+"
-            return bool(follows) and not is_member
+            if follows or self.tokens or "." not in label.group():
+                return bool(follows) and not is_member
+            statement = _STATEMENT.match(self.text, label.end())
+            likely = bool(statement and statement.group(1))
+            return bool(statement) and self.doubts.choose(
+                "label", likely, "a label in front", "a factor in front"
+            )
         set_apart = self.gap & (QUAD | CELL) and not self.gap & ROW and not self.in_grid
         complete = self.previous == "," or ends_operand(self.tokens, len(self.tokens) - 1)
         return bool(

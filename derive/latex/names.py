@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from derive.latex import subscripts
+from derive.latex import statistics, subscripts
+from derive.latex.application import is_applied, is_function_letter
 from derive.latex.cursor import Cursor
 from derive.latex.ellipses import with_spreads
-from derive.latex.spelling import canonical, scripted
-from derive.latex.symbols import BRACKETS, SIGNS, SPECIAL_FUNCTIONS, STATISTICS
-from derive.latex.tokens import WIDE, Token, after_script, closer, level
+from derive.latex.spelling import scripted
+from derive.latex.symbols import BRACKETS, SIGNS, SPECIAL_FUNCTIONS
+from derive.latex.tokens import Token, after_script, closer
 from derive.latex.tree import Node, integer, listing, name
+from derive.latex.vocabulary import Family
 
-_FUNCTION_LETTERS = frozenset({*"fghFGH", r"\phi", r"\varphi", r"\Phi", r"\psi", r"\Psi", r"\zeta"})
 _STARS = ("*", "**", r"\dagger")
 _NO_INDICES = listing(())
 
@@ -38,11 +39,7 @@ class _Written:
 def read_name(cursor: Cursor, dots: int = 0, applied: bool = True) -> Node:
     """`dots` counts dot accents already read. Without `applied`, a bracket that follows is left alone."""
     token = cursor.advance()
-    if (
-        applied
-        and (token.text in STATISTICS or token.text in ("E", "P"))
-        and (found := _statistic(cursor, token))
-    ):
+    if applied and token.text in statistics.HEADS and (found := statistics.read_statistic(cursor, token)):
         return found
     written = _Written(token.text, token.start, primes=dots)
     if cursor.token.text in ("_", "^", "'"):
@@ -149,13 +146,39 @@ def _resolved(cursor: Cursor, written: _Written, applied: bool) -> Node:
     arguments, order = None, integer(written.primes) if written.primes else None
     if written.raised is not None:
         arguments, order = _raised(cursor, written, head, len(indices.args), order)
-    if arguments is None and applied and cursor.token.text == "(" and not cursor.token.gap & WIDE:
-        if _is_applied(cursor, head, len(indices.args), order is not None):
-            arguments = read_arguments(cursor)
+    if arguments is None and applied and cursor.token.text in ("(", "^"):
+        arguments = _arguments(cursor, written, (head, len(indices.args)), order is not None)
     if arguments is not None and numbered and extent:
         head, indices = family, subscripts.read_indices(cursor, family, extent)
     node = _reference(cursor, written, head, indices, arguments)
     return node if order is None else primed(cursor, node, order, written.start)
+
+
+def _arguments(cursor: Cursor, written: _Written, family: Family, is_primed: bool) -> Node | None:
+    """The arguments, if any. A power may come before them, as in `f^2(x)`."""
+    if cursor.token.text == "(":
+        return read_arguments(cursor) if is_applied(cursor, family, cursor.position, is_primed) else None
+    known, (head, count) = cursor.vocabulary, family
+    bracket = after_script(cursor.tokens, cursor.position + 1)
+    if (
+        cursor.tokens[bracket].text != "("
+        or cursor.peek().text != "{"
+        and cursor.peek().kind not in ("num", "sym")
+    ):
+        return None
+    is_function = known.families.get(family) or head in known.states or is_function_letter(head)
+    takes_one_name = (
+        cursor.tokens[bracket + 1].kind == "sym" and closer(cursor.tokens, bracket) == bracket + 2
+    )
+    if not (is_function or takes_one_name or cursor.doubts.knows("applied", head, count)):
+        return None
+    if written.powers or not is_applied(cursor, family, bracket, is_primed):
+        return None
+    cursor.advance()
+    written.powers.append(cursor.script())
+    if written.powers[0] == integer(-1) and head not in known.arrays or cursor.token.text != "(":
+        raise cursor.fail(f"cannot read the inverse or iterate of {head}", written.start)
+    return read_arguments(cursor)
 
 
 def _is_kronecker(cursor: Cursor, head: str, label: str) -> bool:
@@ -190,7 +213,7 @@ def _raised(
     only = inside.args[0]
     is_function = known.families.get((head, count)) or (head, 0) in known.families and not count
     followed = cursor.token.text == "("
-    if count and not followed and (is_function or only.kind != "num"):
+    if count and not followed:
         return inside, order
     if head == "e" or cursor.is_variable(head) and not is_function and head not in known.states:
         is_derivative = False
@@ -204,74 +227,13 @@ def _raised(
     return None, order
 
 
-def _is_applied(cursor: Cursor, head: str, count: int, is_primed: bool) -> bool:
-    """Whether the bracket at the cursor holds the arguments of `head`, and is not a factor."""
-    tokens, known, doubts = cursor.tokens, cursor.vocabulary, cursor.doubts
-    inside = [tokens[position] for position in level(tokens, cursor.position + 1)]
-    if (
-        any(token.text in (r"\for", r"\at", r"\begin") for token in inside)
-        and (head, count) not in known.families
-    ):
-        return False
-    bars = sum(token.text == "|" for token in inside)
-    if bars % 2 or any(token.text in (",", ";", r"\mid") for token in inside):
-        doubts.learn("applied", head, count)
-        return (
-            head not in known.variables
-            or (head, count) in known.families
-            or not _holds_numbers(inside, head, cursor)
-        )
-    is_atom = len(inside) == 1 and inside[0].text != r"\frac" or len(inside) == 3 and inside[1].text == "_"
-    if head in known.states and not count:
-        return bool(inside) and (is_atom and not cursor.is_variable(inside[0].text) or inside[0].text == "t")
-    variable = not count and cursor.is_variable(head)
-    expected = known.families.get((head, count))
-    if expected is not None and not variable:
-        if len(expected) == 1 or not count and not expected:
-            return True
-        return is_atom and bool(expected)
-    if (
-        not count
-        and not variable
-        and ((head, 1) in SPECIAL_FUNCTIONS or head.startswith((r"\mathrm", r"\Pr")))
-    ):
-        if is_atom or head != r"\psi" and head != r"\Gamma" or not doubts.knows("plain", head, 0):
-            return True
-    if is_atom:
-        if inside[0].kind == "sym" and not variable:
-            doubts.learn("applied", head, count)
-        likely = expected is not None or not variable or inside[0].text in ("0", "t") or is_primed
-        if head in ("e", r"\pi") or cursor.is_integer(head) and expected is None:
-            return False
-    elif expected is not None:
-        likely = True
-    elif variable or head in ("e", "i", r"\pi") and not count:
-        return False
-    elif doubts.knows("applied", head, count):
-        likely = True
-    elif doubts.knows("plain", head, count):
-        return False
-    else:
-        likely = is_primed or head.partition("_")[0] in _FUNCTION_LETTERS
-    return doubts.choose(
-        ("applied", head, count), likely, f"{head}(…) as a function", f"{head}(…) as a product"
-    )
-
-
-def _holds_numbers(inside: list[Token], head: str, cursor: Cursor) -> bool:
-    """A known variable before a tuple scales it, unless it is meant as a function after all."""
-    notes = f"{head}(…) as a product", f"{head}(…) as a function"
-    return all(token.kind != "sym" for token in inside) and cursor.doubts.choose(
-        ("scales", head), False, *notes
-    )
-
-
 def _reference(cursor: Cursor, written: _Written, head: str, indices: Node, arguments: Node | None) -> Node:
     known, start, count = cursor.vocabulary, written.start, len(indices.args)
     expected = known.families.get((head, count))
     if arguments is not None:
         given = arguments.args
-        if head in known.states and not count and given == (name("t"),):
+        follows_states = known.states and head in known.variables and expected is None
+        if (head in known.states or follows_states) and not count and given == (name("t"),):
             return cursor.node("name", (), start, head)
         special = SPECIAL_FUNCTIONS.get((head, len(given)))
         if special and expected is None and not count and not cursor.is_variable(head):
@@ -279,9 +241,11 @@ def _reference(cursor: Cursor, written: _Written, head: str, indices: Node, argu
         return cursor.node("ref", (indices, arguments), start, head)
     if cursor.token.text != "(":
         cursor.doubts.learn("plain", head, count)
+    if cursor.in_index:
+        cursor.doubts.learn("index", head)
     if count == 2 and head == r"\delta" and expected is None:
         return cursor.node("call", indices.args, start, "delta")
-    if count or expected and all(expected) and not cursor.is_variable(head):
+    if count or expected and all(expected) and not cursor.is_variable(head) and not cursor.in_index:
         filled = [_filled(text) for text in expected] if expected and all(expected) else []
         return cursor.node("ref", (indices, listing(filled)), start, head)
     if head in ("e", "i", r"\pi") and _is_constant(cursor, head, cursor.tokens[cursor.position - 1]):
@@ -302,8 +266,6 @@ def _is_constant(cursor: Cursor, letter: str, token: Token) -> bool:
     doubts = cursor.doubts
     if token.detail == "upright":
         return True
-    if letter == "i" and cursor.in_index:
-        doubts.learn("index", letter)
     if cursor.is_variable(letter) or doubts.knows("index", letter):
         return False
     meaning = "the imaginary unit" if letter == "i" else "the constant"
@@ -324,38 +286,3 @@ def primed(cursor: Cursor, node: Node, order: Node, start: int) -> Node:
     if node.kind == "call" or node.kind == "ref" and len(node.args[1].args) > 1:
         raise cursor.fail("cannot tell what this prime differentiates by", start)
     return cursor.node("prime", (node, order), start)
-
-
-def _statistic(cursor: Cursor, head: Token) -> Node | None:
-    """`\\mathrm{E}(X^2)` is one quantity, not a function taken at X^2."""
-    tokens, first = cursor.tokens, cursor.position
-    if cursor.token.text not in ("(", "[", r"\{") or cursor.token.gap & WIDE:
-        return None
-    last = closer(tokens, first)
-    inside = tokens[first + 1 : last]
-    if tokens[last].text != BRACKETS[cursor.token.text] or not inside:
-        return None
-    is_event = any(token.kind in ("rel", "prose") or token.text in (r"\cap", r"\cup") for token in inside)
-    is_random = any(token.kind == "sym" and token.text.strip("}")[-1].isupper() for token in inside)
-    is_defined = (head.text, 0) in cursor.vocabulary.families
-    if head.text in STATISTICS:
-        is_probability = "P" in head.text
-        if not is_event and (is_defined and not is_random or is_probability and not is_random):
-            return None
-    elif not is_event:
-        if (
-            is_defined
-            or cursor.is_variable(head.text)
-            or not is_random
-            or head.text == "P"
-            and len(inside) > 1
-        ):
-            return None
-        if any(token.text == head.text for token in inside):
-            return None
-    text = f"{head.text}({canonical(inside, cursor)})"
-    cursor.move_to(last + 1)
-    varying = sorted({token.text for token in inside}.intersection(cursor.bound + cursor.counters))
-    if varying:  # it must not pass for a constant of the sum or integral that it stands in
-        return cursor.node("ref", (_NO_INDICES, listing(map(name, varying))), head.start, text)
-    return cursor.node("name", (), head.start, text)

@@ -56,6 +56,8 @@ class Statements(Expressions):
         return spanning("implies", parts, "iff" if arrows == {r"\iff"} else "")
 
     def clause(self) -> Node:
+        if is_bracketed_condition(self.tokens, self.position):
+            return joined("all", self.condition())
         leading = self.leading_conditions()
         if not self.relation_ahead():
             items = with_spreads(self, self.items())
@@ -233,6 +235,8 @@ class Statements(Expressions):
                 return [chain for subject in subjects for chain in as_conditions(self, subject, values)]
             row = spanning("list", with_spreads(self, values))
             if len(subjects) > 1:
+                if len(subjects) != len(row.args):
+                    raise self.fail("the two sides list different numbers of items", subjects[0].outer[0])
                 return [spanning("chain", (spanning("list", subjects), *first.args[1:-1], row))]
             return [spanning("chain", (*first.args[:-1], row))]
         chains = [spanning("chain", (subject, *first.args[1:])) for subject in subjects]

@@ -77,27 +77,31 @@ def index_counts(cursor: Cursor, head: str) -> list[int]:
 def holds_indices(cursor: Cursor, head: str, whole_name: str, extent: tuple[int, int]) -> bool:
     tokens = cursor.tokens[slice(*extent)]
     known = cursor.vocabulary
-    if whole_name in known.states or (whole_name, 0) in known.families:
+    if whole_name in known.states or (whole_name, 0) in known.families or tokens[-1].text in _LABEL_MARKS:
         return False
     if any(token.detail == "upright" or token.kind in ("fn", "prose") for token in tokens):
         return False
-    if all(token.text in _LABEL_MARKS for token in tokens) or tokens[-1].text in _LABEL_MARKS:
-        return False
     symbols = _symbols(cursor, extent)
-    if any(symbol in cursor.counters for symbol in symbols) and len(symbols) <= _MOST_INDICES:
-        if all(cursor.is_integer(symbol) for symbol in symbols) or whole_name not in known.variables:
-            return True
+    all_integers = all(map(cursor.is_integer, symbols))
+    unmarked = whole_name.partition("^")[0]
+    is_known = whole_name in known.variables or unmarked in known.variables or unmarked in known.states
+    if len(symbols) <= _MOST_INDICES and any(symbol in cursor.counters for symbol in symbols):
+        return all_integers or not is_known
     if len(symbols) <= 1 and cursor.doubts.knows("run", head):
         return True
-    if whole_name in known.variables and (symbols or not index_counts(cursor, head)):
+    if is_known and (symbols or not index_counts(cursor, head)):
         return False
-    if any(not token.kind and token.text not in "_{}" for token in tokens):
+    if symbols and all_integers or any(not token.kind and token.text not in "_{}" for token in tokens):
         return True
-    if symbols and all(cursor.is_integer(symbol) for symbol in symbols):
-        return True
-    if head in known.arrays:
-        return len(symbols) <= 2
-    return any(len(symbols) <= count for count in index_counts(cursor, head))
+    counts = [2] if head in known.arrays else index_counts(cursor, head)
+    return any(len(symbols) <= count for count in counts) and all(
+        _may_count(cursor, symbol) for symbol in symbols
+    )
+
+
+def _may_count(cursor: Cursor, symbol: str) -> bool:
+    """A capital is a label, as in `N_F`, unless it is seen to be a number."""
+    return not symbol[0].isupper() or cursor.is_variable(symbol) or cursor.doubts.knows("index", symbol)
 
 
 def _symbols(cursor: Cursor, extent: tuple[int, int]) -> list[str]:
@@ -156,7 +160,10 @@ def _separated(cursor: Cursor, head: str, tokens: list[Token]) -> list[Token]:
     ):
         counts = [2]
     if len(counts) > 1 and counts[0] == 1 and len(_cuts(digits)) + 1 in counts[1:]:
-        apart = cursor.doubts.choose(("indices", tokens[0].start), True, "several indices", "one index")
+        is_number = len(tokens) == 2 and tokens[0].text[0] != "0"
+        apart = not is_number or cursor.doubts.choose(
+            ("indices", tokens[0].start), True, "several indices", "one index"
+        )
         counts = counts[1:] if apart else [1]
     for count in counts:
         for row in (tokens, digits):

@@ -55,7 +55,8 @@ def raised(text: str, small: bool = True) -> str:
     plain = tight.replace("−", "-")
     if small and plain and all(character in symbols.SUPERSCRIPTS for character in plain):
         return "".join(symbols.SUPERSCRIPTS[character] for character in plain)
-    return f"^{tight}" if len(tight) == 1 or tight.isdigit() else f"^({text})"
+    is_whole = len(tight) == 1 or tight.isdigit() or _outline(_at(tight, 0)) == "□"
+    return f"^{tight}" if is_whole else f"^({text})"
 
 
 def _tidied(pieces: list[Piece]) -> list[Piece]:

@@ -47,7 +47,7 @@ def _commas(nodes: Iterable[Node], comma: str = ", ") -> str:
 
 
 def _name(text: str) -> str:
-    return transliterate(text)[0] if "\\" in text or "{" in text else text
+    return transliterate(text)[0] if len(text) > 1 and not text.isalnum() else text
 
 
 def _lowered(text: str) -> str:

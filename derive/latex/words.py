@@ -34,7 +34,7 @@ def meaning(run: str, text: str, start: int, vocabulary: Vocabulary, doubts: Dou
     if run in FUNCTION_WORDS:
         if len(run) > 2:
             is_function = bool(applied) or not all_known
-        elif all_known or any(letter in vocabulary.variables for letter in run) and run != "ln":
+        elif all_known or run not in ("ln", "Tr") and not vocabulary.variables.isdisjoint(run):
             is_function = False
         elif run in ("ln", "Tr"):
             is_function = bool(applied) or run == "ln" and text[end : end + 1] == " "
