@@ -89,7 +89,9 @@ def _inherits(claims: Sequence[Claim], lineage: list[tuple[int, Result]]) -> str
 
 
 def _undecided(claim: Claim, error: DeriveError) -> Result:
-    printed, reading, equals = (text and text.text for text in (claim.printed, claim.reading, claim.equals))
+    printed, reading, equals = (
+        text.text if text else None for text in (claim.printed, claim.reading, claim.equals)
+    )
     verdict: Any = "illegible" if claim.illegible else "undecided"
     method = claim.illegible or _reason(error)
     return Result(claim.id, verdict, method, printed, reading, equals, file=claim.file, line=claim.line)

@@ -30,15 +30,16 @@ class Graph:
         return Graph(dict(self.names), dict(self.families), self.models, dict(self.mentions))
 
     def definition(self, key: Key) -> Definition | None:
-        table: Mapping = {"name": self.names, "family": self.families}.get(key[0], {})
-        return table.get(key[1])
+        return self._table(key).get(key[1]) if key[0] in ("name", "family") else None
+
+    def _table(self, key: Key) -> dict:
+        return self.names if key[0] == "name" else self.families
 
     def define(self, key: Key, definition: Definition | None) -> None:
-        table: dict = self.names if key[0] == "name" else self.families
         if definition:
-            table[key[1]] = definition
+            self._table(key)[key[1]] = definition
         else:
-            table.pop(key[1], None)
+            del self._table(key)[key[1]]
         self.mentions.pop(key, None)
 
     def set_models(self, models: Mapping[str, Model]) -> None:
@@ -149,13 +150,9 @@ class Graph:
         )
         for key, definition in defined:
             recursive = looped and key in self.reach(self.mentioned_by(key))
-            self._update(key, replace(definition, parameters=(), recursive=recursive))
+            self._table(key)[key[1]] = replace(definition, parameters=(), recursive=recursive)
         while self._spread_parameters(key for key, _ in defined) and looped:
             pass
-
-    def _update(self, key: Key, definition: Definition) -> None:
-        table: dict = self.names if key[0] == "name" else self.families
-        table[key[1]] = definition
 
     def _spread_parameters(self, keys: Iterable[Key]) -> bool:
         grew = False
@@ -163,7 +160,7 @@ class Graph:
             if definition := self.definition(key):
                 found = self.parameters(self.mentioned_by(key)) | set(definition.parameters)
                 if len(found) > len(definition.parameters):
-                    self._update(key, replace(definition, parameters=tuple(sorted(found))))
+                    self._table(key)[key[1]] = replace(definition, parameters=tuple(sorted(found)))
                     grew = True
         return grew
 

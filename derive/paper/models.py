@@ -34,52 +34,52 @@ def add_model(
 ) -> Scope:
     """The scope with one more model. An equation that is not an ODE is a premise like any other."""
     written = [_formula(equation) for equation in equations]
-    tables = [
-        {state: _formula(text) for state, text in (table or {}).items()} for table in (new_infections, dfe)
-    ]
     vocabulary = declare_model(scope.vocabulary, name, written, flows)
-    expressions = [
-        *(_formula(flow[2]) for flow in flows),
-        *(text for table in tables for text in table.values()),
-    ]
-    vocabulary = survey([formula.text for formula in (*written, *expressions)], vocabulary)
+    expressions = (*(flow[2] for flow in flows), *(new_infections or {}).values(), *(dfe or {}).values())
+    vocabulary = survey([_formula(text).text for text in (*written, *expressions)], vocabulary)
 
     premises = [Premise(formula, read_formula(formula, vocabulary)) for formula in written]
-    rates: dict[str, Node] = {}
-    odes, others = [], []
+    odes, others = _odes_and_others(premises)
+    moves = tuple(_flow(flow, vocabulary) for flow in flows)
+    summed = _summed(moves, flows, odes)
+    odes |= {state_of(ode.statement): ode for ode in summed}
+    if not odes:
+        cause = rf"the model {name} has no ODE: write S' = ..., \dot{{S}} = ... or \frac{{dS}}{{dt}} = ..."
+        raise refusal(written[0], cause) if written else InputError(cause)
+    rates = {state: unguarded(ode.statement)[0].members[1] for state, ode in odes.items()}
+
+    def state(text: Text, among: Iterable[str]) -> str:
+        if (found := _state_name(text, vocabulary)) not in among:
+            role = "states" if among is rates else "infected states"
+            raise refusal(
+                _formula(text), f"{found} is not one of the {role} of {name}: {', '.join(among)}", None
+            )
+        return found
+
+    def by_state(table: Mapping[str, Text] | None, among: Iterable[str]) -> dict[str, Node]:
+        pairs = ((key, _formula(value)) for key, value in (table or {}).items())
+        return {
+            state(replace(value, text=key), among): _expression(value, vocabulary) for key, value in pairs
+        }
+
+    ill = tuple(dict.fromkeys(state(text, rates) for text in infected))
+    infections, free = by_state(new_infections, ill or rates), by_state(dfe, rates)
+    model = Model(name, tuple(rates), rates, tuple(odes.values()), moves, ill, infections, free)
+    return assemble(scope, vocabulary, (*premises, *summed), others, with_model(scope.models, model))
+
+
+def _odes_and_others(premises: Iterable[Premise]) -> tuple[dict[str, Premise], list[Premise]]:
+    odes: dict[str, Premise] = {}
+    others = []
     for link in (link for premise in premises for link in links(premise)):
-        if (state := state_of(link.statement)) in rates:
-            raise refusal(link.source, f"the model {name} already has an equation for {state}")
+        if (state := state_of(link.statement)) in odes:
+            raise refusal(link.source, f"the model already has an equation for {state}")
         if state:
-            rates[state] = unguarded(link.statement)[0].members[1]
-            odes.append(link)
+            odes[state] = link
         else:
             _refuse_other_derivatives(link)
             others.append(link)
-    moves = tuple(_flow(flow, vocabulary) for flow in flows)
-    summed = _summed(moves, flows, rates)
-    rates |= {str(state_of(ode.statement)): ode.statement.members[1] for ode in summed}
-    if not rates:
-        cause = rf"the model {name} has no ODE: write S' = ..., \dot{{S}} = ... or \frac{{dS}}{{dt}} = ..."
-        raise refusal(written[0], cause) if written else InputError(cause)
-
-    def state(text: Text, among: Iterable[str] = rates, role: str = "states") -> str:
-        if (found := _state_name(text, vocabulary)) not in among:
-            cause = f"{found} is not one of the {role} of {name}: {', '.join(among)}"
-            raise refusal(_formula(text), cause, None)
-        return found
-
-    def by_state(table: Mapping[str, Formula], among: Iterable[str], role: str) -> dict[str, Node]:
-        return {
-            state(replace(value, text=key), among, role): _expression(value, vocabulary)
-            for key, value in table.items()
-        }
-
-    ill = tuple(dict.fromkeys(map(state, infected)))
-    infections = by_state(tables[0], ill or rates, "infected states" if ill else "states")
-    free = by_state(tables[1], rates, "states")
-    model = Model(name, tuple(rates), rates, (*odes, *summed), moves, ill, infections, free)
-    return assemble(scope, vocabulary, (*premises, *summed), others, with_model(scope.models, model))
+    return odes, others
 
 
 def declare_model(

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
+from derive.errors import InputError, Unsupported
+from derive.latex.reader import read
 from derive.latex.sizes import size_variables, write_out
 from derive.latex.survey import declare, survey
-from derive.latex.tree import Node, free_names, listing
+from derive.latex.tree import Node, free_names, listing, substitute
 from derive.latex.vocabulary import Vocabulary
 from derive.paper.draft import assemble
 from derive.paper.formulas import placed, read_formula, refusal
@@ -44,6 +47,7 @@ def extend(
     if odes:
         vocabulary = declare_model(vocabulary, LOOSE_MODEL, odes)
     vocabulary = survey([formula.text for formula in formulas], vocabulary)
+    scope = _reindexed(scope, vocabulary)
     premises = [
         Premise(formula, read_formula(formula, vocabulary), assumed=place >= len(given))
         for place, formula in enumerate(formulas)
@@ -86,6 +90,29 @@ def _gather_odes(
     return (None if model is start else with_model(scope.models, model)), others
 
 
+def _reindexed(scope: Scope, vocabulary: Vocabulary) -> Scope:
+    """A new family takes over its members: `a_0 = 1` named a constant until `a_{k+1} = 2 a_k` came."""
+    fresh = {
+        head.partition("^")[0] for head, _ in vocabulary.families.keys() - scope.vocabulary.families.keys()
+    }
+    members = {}
+    for text in scope.vocabulary.variables if fresh else ():
+        if "_" in text and text.partition("_")[0] in fresh:
+            with suppress(InputError):
+                if (node := read(text, replace(vocabulary, notation={}))).kind == "ref":
+                    members[text] = node
+    if not members:
+        return scope
+
+    def change(node: Node) -> Node:
+        return substitute(node, members)
+
+    def changed(premise: Premise) -> Premise:
+        return replace(premise, statement=change(premise.statement))
+
+    return _rebuilt(replace(scope, premises=tuple(map(changed, scope.premises))), changed, change)
+
+
 def at_sizes(scope: Scope, values: Mapping[str, int]) -> Scope:
     """The premises with these whole numbers put in, and their spreads and dotted matrices written out."""
     if not values:
@@ -93,32 +120,42 @@ def at_sizes(scope: Scope, values: Mapping[str, int]) -> Scope:
     known = _SIZED.setdefault(scope, {})
     key = frozenset(values.items())
     if key not in known:
-        models = {name: _sized_model(model, values) for name, model in scope.models.items()}
-        odes = {(ode.source, ode.statement) for model in scope.models.values() for ode in model.premises}
-        parts = (link for premise in scope.premises for link in links(premise))
-        sized = [_sized_link(link, values) for link in parts if (link.source, link.statement) not in odes]
-        known[key] = assemble(Scope(), scope.vocabulary, scope.premises, sized, models)
+        known[key] = _rebuilt(scope, lambda link: _sized(link, values), lambda node: write_out(node, values))
     return known[key]
 
 
-def _sized_link(link: Premise, values: Mapping[str, int]) -> Premise:
+def _sized(link: Premise, values: Mapping[str, int]) -> Premise:
     statement = unguarded(link.statement)[0]
     left = statement.members[0]
     if left.kind == "ref" and statement.relations == ("=",):
         # A recurrence holds for every index, whatever the claim calls its size.
         general = free_names(listing(left.slots)) - size_variables(link.statement)
         values = {name: value for name, value in values.items() if name not in general}
-    return replace(link, statement=write_out(link.statement, values))
+    try:
+        return replace(link, statement=write_out(link.statement, values))
+    except Unsupported:
+        return link  # only a claim that needs this premise is then out of reach
 
 
-def _sized_model(model: Model, values: Mapping[str, int]) -> Model:
-    def sized(table: Mapping[str, Node]) -> dict[str, Node]:
-        return {state: write_out(node, values) for state, node in table.items()}
+def _rebuilt(
+    scope: Scope, change_link: Callable[[Premise], Premise], change: Callable[[Node], Node]
+) -> Scope:
+    """The scope with every link and every formula of its models changed, and sorted afresh."""
 
-    return replace(
-        model,
-        rates=sized(model.rates),
-        flows=tuple((source, target, write_out(rate, values)) for source, target, rate in model.flows),
-        new_infections=sized(model.new_infections),
-        dfe=sized(model.dfe),
-    )
+    def changed(table: Mapping[str, Node]) -> dict[str, Node]:
+        return {state: change(node) for state, node in table.items()}
+
+    models = {
+        name: replace(
+            model,
+            rates=changed(model.rates),
+            flows=tuple((source, target, change(rate)) for source, target, rate in model.flows),
+            new_infections=changed(model.new_infections),
+            dfe=changed(model.dfe),
+        )
+        for name, model in scope.models.items()
+    }
+    definitions = (*scope.names.values(), *scope.families.values())
+    clauses = (clause.premise for definition in definitions for clause in definition.clauses)
+    parts = map(change_link, (*clauses, *scope.conditions, *scope.relations))
+    return assemble(Scope(), scope.vocabulary, scope.premises, parts, models)

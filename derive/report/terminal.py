@@ -97,7 +97,7 @@ class Terminal:
 
     def coverage(self, audit: Audit) -> str:
         """How much of a manuscript was checked, and how much was not."""
-        counts = Counter(result.verdict for result in audit.claims)
+        counts: Counter[str] = Counter(result.verdict for result in audit.claims)
         checked, premises = sum(counts[verdict] for verdict in _DECIDED), counts["premise"]
         left = len(audit.claims) - checked - premises
         verdicts = f" ({self._counts(audit, _DECIDED)})" if checked else ""
@@ -184,10 +184,10 @@ def _advice(result: Result, edit: Edit) -> str:
 
 
 def _numbers(fault: Fault) -> str:
-    point = ", ".join(f"{formula(name)} = {formula(value)}" for name, value in fault.point.items())
+    point = ", ".join(f"{formula(name)} = {_line(value)}" for name, value in fault.point.items())
     place = ", ".join(filter(None, (sentence(fault.where), point and f"at {point}")))
-    printed, derived = formula(fault.printed), formula(fault.derived)
-    sign = {"<=": "≤", ">=": "≥", "!=": "≠", "<": "<", ">": ">"}.get(fault.relation)
+    printed, derived = _line(fault.printed), _line(fault.derived)
+    sign = {"in": "∈", "<=": "≤", ">=": "≥", "!=": "≠", "<": "<", ">": ">"}.get(fault.relation)
     values = f"{derived} {sign} {printed} is false" if sign else f"printed {printed}, derived {derived}"
     return f"{place}: {values}" if place else values
 

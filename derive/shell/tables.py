@@ -6,7 +6,7 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 
-from derive.errors import DeriveError, InputError, Undefined
+from derive.errors import DeriveError, InputError
 from derive.latex.printer import to_latex
 from derive.latex.reader import read
 from derive.latex.sizes import write_out
@@ -28,10 +28,10 @@ def table_lines(text: str, setting: Setting, screen: Terminal) -> Iterator[str]:
     variables = [variable for variable, _ in axes]
     queries = [Node("at", (body, *itertools.chain(*zip(variables, cell, strict=True)))) for cell in cells]
     answers = setting.answers([to_latex(query) for query in queries], scope, ["text"])
-    for answer in answers:
-        if isinstance(answer, DeriveError) and not isinstance(answer, Undefined):
-            raise answer
     found = [answer for answer in answers if isinstance(answer, dict)]
+    for answer in answers:  # a cell with no value is left blank, unless all are
+        if isinstance(answer, DeriveError) and not (found and type(answer) is InputError):
+            raise answer
     texts = [harmless(answer["text"]) if isinstance(answer, dict) else "—" for answer in answers]
     heading = [f"{_shown(name)} = {_shown(value)}" for name, values in axes[1:] for value in values] or [
         _shown(body)

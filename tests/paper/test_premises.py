@@ -100,6 +100,21 @@ def test_inner_premises_update_outer_definitions_in_the_inner_scope_alone():
     assert extend(inner) is inner
 
 
+def test_an_initial_value_may_come_before_its_recurrence():
+    scope = given("a_{k+1} = 2 a_k", outer=given("a_0 = b", "c = 2 a_0"))
+    assert written(clause.premise for clause in scope.families["a", 1].clauses) == [
+        "a_0 = b",
+        "a_{k+1} = 2 a_k",
+    ]
+    assert scope.names["c"].clauses[0].body == read("2 a_0", scope.vocabulary)
+    assert list(scope.names) == ["c"]
+
+
+def test_a_run_of_arguments_becomes_variables_at_a_size():
+    scope = at_sizes(given(r"f(u_0, \dots, u_j) = u_0"), {"j": 1})
+    assert scope.families["f", 0].clauses[0].variables == (("u_0", 0, 0), ("u_1", 1, 0))
+
+
 def test_mutual_recurrences_share_their_parameters():
     scope = given("a_0 = 1", "b_0 = 1", "a_{k+1} = x b_k", "b_{k+1} = y a_k")
     assert [(one.parameters, one.recursive) for one in scope.families.values()] == [(("x", "y"), True)] * 2

@@ -10,7 +10,10 @@ from derive.shell.cli import main
 # By hand: G_2 = (q + pu)^2 = q^2 + 2pqu + p^2 u^2, whose derivative at u = 0 is 2pq.
 TOY = r"""format = 1
 title = "A toy"
-given = ['k \in \mathbb{Z}', 'k \ge 0', '0 < p < 1', 'q = 1 - p', 'G_0(u) = 1', 'G_{k+1}(u) = (q + pu) G_k(u)']
+given = [
+  'k \in \mathbb{Z}', 'k \ge 0', '0 < p < 1', 'q = 1 - p',
+  'G_0(u) = 1', 'G_{k+1}(u) = (q + pu) G_k(u)',
+]
 
 [section.late]
 given = ['w = 7']

@@ -62,7 +62,7 @@ def test_json_is_the_same_for_any_number_of_workers(derive, toy):
     assert derive("verify", toy, "--json", "--jobs", "3")[1] == output
     claim = json.loads(output)["papers"][0]["claims"][1]
     assert claim["fix"] == "G_2(u) = q^2 + 2pqu + p^2 u^2"
-    assert (claim["reading"], claim["inherits"], claim["file"], claim["line"]) == (None, None, toy, 14)
+    assert (claim["reading"], claim["inherits"], claim["file"], claim["line"]) == (None, None, toy, 17)
     assert set(claim["counterexample"]) >= {"p", "u"}
 
 
