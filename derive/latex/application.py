@@ -4,10 +4,21 @@ from __future__ import annotations
 
 from derive.latex.cursor import Cursor
 from derive.latex.symbols import SPECIAL_FUNCTIONS
-from derive.latex.tokens import WIDE, Token, level
+from derive.latex.tokens import WIDE, Token, after_script, level
 from derive.latex.vocabulary import Family
 
-_FUNCTION_LETTERS = frozenset({*"fghFGH", r"\phi", r"\varphi", r"\Phi", r"\psi", r"\Psi", r"\zeta"})
+_FUNCTION_LETTERS = {
+    *"fghFGH",
+    r"\phi",
+    r"\varphi",
+    r"\Phi",
+    r"\psi",
+    r"\Psi",
+    r"\zeta",
+    r"\Theta",
+    r"\Omega",
+}
+_ORDERS = ("O", "o", r"\mathcal{O}", r"\mathrm{O}")
 _NEVER_FUNCTIONS = ("e", r"\pi")
 
 
@@ -39,6 +50,18 @@ def is_applied(cursor: Cursor, family: Family, position: int, is_primed: bool = 
     return len(expected) == 1 or not count and not expected or bool(atom and expected)
 
 
+def is_applied_after_power(cursor: Cursor, family: Family, is_primed: bool) -> bool:
+    """At the `^` of `f^2(x)` or of `a^2(b+c)`."""
+    tokens, known = cursor.tokens, cursor.vocabulary
+    bracket = after_script(tokens, cursor.position + 1)
+    if tokens[bracket].text != "(" or cursor.peek().text != "{" and cursor.peek().kind not in ("num", "sym"):
+        return False
+    is_function = known.families.get(family) or family[0] in known.states or _is_function_letter(family[0])
+    takes_a_name = tokens[bracket + 1].kind == "sym" and _is_atom(tokens, list(level(tokens, bracket + 1)))
+    may_be = is_function or takes_a_name or cursor.doubts.knows("applied", *family)
+    return bool(may_be) and is_applied(cursor, family, bracket, is_primed)
+
+
 def _is_atom(tokens: list[Token], places: list[int]) -> bool:
     """One number or name, which nobody would bracket as a factor."""
     if tokens[places[0]].kind not in ("sym", "num") and tokens[places[0]].text != r"\infty":
@@ -58,6 +81,8 @@ def _is_unknown_applied(
     head, count = family
     doubts = cursor.doubts
     if not count and not is_variable:
+        if head in _ORDERS and not doubts.knows("plain", *family):
+            raise cursor.fail(f"cannot read the order term {head}(…)", cursor.end - 1)
         if head.startswith((r"\mathrm", r"\Pr")):
             return True
         if (head, 1) in SPECIAL_FUNCTIONS and (atom or not doubts.knows("plain", *family)):
@@ -78,10 +103,10 @@ def _is_unknown_applied(
         return _choose(cursor, family, True)
     if doubts.knows("plain", *family):
         return False
-    return _choose(cursor, family, is_primed or is_function_letter(head))
+    return _choose(cursor, family, is_primed or _is_function_letter(head))
 
 
-def is_function_letter(head: str) -> bool:
+def _is_function_letter(head: str) -> bool:
     return head.partition("_")[0] in _FUNCTION_LETTERS
 
 

@@ -13,6 +13,8 @@ from derive.latex.tokens import Token
 from derive.latex.tree import Node
 from derive.latex.vocabulary import Vocabulary
 
+INFINITY = Node("const", (), "inf")
+
 
 class Cursor(ABC):
     def __init__(self, text: str, tokens: list[Token], vocabulary: Vocabulary, doubts: Doubts) -> None:

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from derive.latex.cursor import Cursor
-from derive.latex.linear import Linear, linear, tidied, whole_number
+from derive.latex.cursor import INFINITY, Cursor
+from derive.latex.linear import Linear, linear_parts, tidied, whole_number
 from derive.latex.patterns import Run, Search, from_left
 from derive.latex.tree import Node, integer, name, substitute
 
 _INDEX = r"\iota"
-_INFINITY = Node("const", (), "inf")
 _LONGEST_WRITTEN_OUT = 1000
 
 
@@ -88,7 +87,7 @@ def _with_run(items: list[Node], run: Run, index: Node, kind: str) -> list[Node]
         body = substitute(body, {index.text: (Linear.of(index.text) - shift).node()}).rebuilt(tidied)
         low, high = low + shift, high + shift
     span = (items[first].outer[0], items[last].outer[1])
-    limits = (low.node(), _INFINITY if run.endless else high.node())
+    limits = (low.node(), INFINITY if run.endless else high.node())
     node = Node(kind, (body, index, *limits), "" if kind == "spread" else "dots", span, span)
     strays = [items[place] for place in range(first, last) if place not in taken]
     return [*items[:first], node, *strays, *items[last + 1 :]]
@@ -96,8 +95,8 @@ def _with_run(items: list[Node], run: Run, index: Node, kind: str) -> list[Node]
 
 def _shift(body: Node, low: Linear, index: Node) -> Linear | None:
     """What to add to the index so that it counts as a person would have it."""
-    form = linear(body)
-    if form is not None and (offset := form - Linear.of(index.text)).whole_number:
+    offsets = {form - Linear.of(index.text) for form in linear_parts(body) if index.text in dict(form.terms)}
+    if len(offsets) == 1 and (offset := offsets.pop()).whole_number and (low + offset).is_constant:
         return offset
     return low * -1 if (low.whole_number or 0) < 0 else None
 

@@ -2,36 +2,19 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
+from derive.latex import derivatives, integrals
+from derive.latex.cursor import joined, spanning
+from derive.latex.ellipses import with_products, with_sums
+from derive.latex.operands import Operands
+from derive.latex.symbols import SIGNS, TIMES
+from derive.latex.tokens import BIG_OPERATORS, after_script, level, starts_operand
+from derive.latex.tree import Node, free_names, integer
 
-from derive.latex import calculus
-from derive.latex.cursor import Cursor, joined, spanning
-from derive.latex.ellipses import with_products, with_spreads, with_sums
-from derive.latex.functions import read_function
-from derive.latex.grids import read_grid
-from derive.latex.names import read_arguments, read_name
-from derive.latex.symbols import DOT_ORDERS, SIGNS, TIMES
-from derive.latex.tokens import BIG_OPERATORS, Token, after_script, level, starts_operand
-from derive.latex.tree import Node, free_names, integer, listing, name
-from derive.limits import LIMITS, require
-
-_SIGNED = {"-": ("neg", ""), r"\pm": ("pm", "+-"), r"\mp": ("pm", "-+")}
 _SLASHES = ("/", r"\div")
 _POSTFIX = frozenset({"^", "**", "!", r"\%", "'", r"\top"})
-_ENCLOSING = {"|": "abs", r"\lvert": "abs", r"\lfloor": "floor", r"\lceil": "ceil"}
-_EXPONENT = re.compile(r"[eE][-+]?[0-9]+(?![\w.^])")
 
 
-class Expressions(Cursor):
-    depth = 0
-
-    def deepen(self) -> None:
-        """Count one more level of the tree. Whoever calls this puts `depth` back."""
-        self.depth += 1
-        if self.depth > LIMITS.nesting + 1:
-            require("nesting", self.depth, "the formula is nested")
-
+class Expressions(Operands):
     def expression(self) -> Node:
         terms = [self.summand()]
         dotted = False
@@ -76,23 +59,10 @@ class Expressions(Cursor):
             0 if len(terms) == 1 or self.doubts.choose(("bar", bar.start), likely, *notes) else len(terms) - 1
         )
         body = joined("add", with_sums(self, terms[first:]))
-        return [*terms[:first], calculus.read_evaluation(self, body, body.outer[0])]
+        return [*terms[:first], integrals.read_evaluation(self, body, body.outer[0])]
 
     def term(self) -> Node:
         return self.signed(self.product)
-
-    def signed(self, operand: Callable[[], Node]) -> Node:
-        token = self.token
-        if token.text not in SIGNS:
-            return operand()
-        self.advance()
-        self.deepen()
-        inner = self.signed(operand)
-        self.depth -= 1
-        if token.text == "+":
-            return inner
-        kind, text = _SIGNED[token.text]
-        return self.node(kind, (inner,), token.start, text)
 
     def product(self) -> Node:
         factors = [self.factor()]
@@ -222,173 +192,14 @@ class Expressions(Cursor):
 
     def primed_group(self, node: Node, start: int) -> Node:
         """A prime after a bracket transposes, or differentiates where only one variable can be meant."""
-        known = self.vocabulary
-        names = free_names(node)
-        if node.kind in ("matrix", "list") or names & known.arrays:
+        if node.kind in ("matrix", "list") or free_names(node) & self.vocabulary.arrays:
             return self.node("call", (node,), start, "transpose")
         order = 1
         while self.accept("'"):
             order += 1
-        slots = [part.args[1].args for part in node.walk() if part.kind == "ref" and part.args[1].args]
-        inner = frozenset().union(*(free_names(slot) for arguments in slots for slot in arguments))
-        candidates = frozenset({"t"}) if names & known.states else inner or names
-        if len(candidates) != 1 or any(
-            part.kind == "prime" and part.args[0].kind == "name" for part in node.walk()
-        ):
-            raise self.fail("cannot tell what this prime differentiates by", self.end - 1)
-        return calculus.differentiated(self, node, name(min(candidates)), integer(order), start, True)
-
-    def script(self) -> Node:
-        token = self.token
-        if token.text in SIGNS:
-            return self.signed(self.script)
-        if token.text == "(" or token.kind == "fn":
-            return self.nested_operand()
-        if token.kind == "num" and len(token.text) > 1:
-            digits = token.text
-            notes = f"^{digits} as ^{{{digits}}}", f"^{digits} as ^{{{digits[0]}}} {digits[1:]}"
-            if (
-                "." in digits[:2]
-                or digits[1] == "0"
-                or self.doubts.choose(("script", token.start), True, *notes)
-            ):
-                self.advance()
-                return self.node("num", (), token.start, digits)
-        if token.kind == "sym" and self.peek().text == "_" and "\\" not in self.text and "{" not in self.text:
-            return read_name(self, applied=False)
-        return self.argument()
-
-    def nested_operand(self) -> Node:
-        self.deepen()
-        node = self.operand()
-        self.depth -= 1
-        return node
-
-    def argument(self) -> Node:
-        token = self.token
-        if token.kind == "num":
-            self.split_digit(self.position)
-            return self.digits()
-        if token.kind == "sym":
-            self.tokens.insert(self.position + 1, Token("", "", token.end, token.end))  # no script reaches it
-            node = read_name(self)
-            del self.tokens[self.position]
-            self.move_to(self.position)
-            return node
-        if token.text in ("{", r"\frac", r"\sqrt", r"\infty", r"\binom"):
-            return self.nested_operand()
-        raise self.unexpected("an argument")
-
-    def digits(self) -> Node:
-        token = self.advance()
-        span = (token.start, token.end)
-        return Node("num", (), token.text, span, span)
-
-    def operand(self) -> Node:
-        token = self.token
-        if token.kind == "sym":
-            if token.text == "d" and calculus.is_slashed_derivative(self):
-                return calculus.read_slashed_derivative(self)
-            return read_name(self)
-        if token.kind == "num":
-            return self.number()
-        reader = _BY_KIND.get(token.kind) or _BY_TEXT.get(token.text)
-        if reader is None or token.kind in ("prose", "unknown"):
-            raise self.unexpected("an expression")
-        return reader(self)
-
-    def number(self) -> Node:
-        node = self.digits()
-        if self.token.text in ("e", "E") and (found := _EXPONENT.match(self.text, node.span[1])):
-            likely = "\\" not in self.text and not self.is_variable(self.token.text)
-            notes = f"{found.group()} as a power of ten", f"{found.group()[0]} as a letter"
-            is_signed = self.peek().text in SIGNS
-            if not is_signed or self.doubts.choose(("scientific", node.span), likely, *notes):
-                self.advance()
-                scale = self.node("pow", (integer(10), self.signed(self.digits)), found.start())
-                return spanning("mul", (node, scale))
-        return node
-
-    def word(self) -> Node:
-        token = self.advance()
-        return self.node("name", (), token.start, token.text)
-
-    def infinity(self) -> Node:
-        return self.node("const", (), self.advance().start, "inf")
-
-    def operator(self) -> Node:
-        token = self.advance()
-        if self.token.text != "(":
-            raise self.unexpected(f"the arguments of {token.text}")
-        return self.node("op", read_arguments(self, statements=True).args, token.start, token.text)
-
-    def fraction(self) -> Node:
-        if calculus.is_derivative(self):
-            return calculus.read_derivative(self)
-        start = self.advance().start
-        return self.node("div", (self.argument(), self.argument()), start)
-
-    def binomial(self) -> Node:
-        start = self.advance().start
-        return self.node("call", (self.argument(), self.argument()), start, "binom")
-
-    def root(self) -> Node:
-        token = self.advance()
-        if token.text == "√" or self.token.text == "(":
-            return self.node("call", (self.nested_operand(),), token.start, "sqrt")
-        opening = self.token
-        if self.accept("["):
-            degree = self.expression()
-            self.close(opening)
-            return self.node("call", (self.argument(), degree), token.start, "root")
-        return self.node(
-            "call", (self.script() if self.token.kind == "num" else self.argument(),), token.start, "sqrt"
+        return derivatives.differentiated(
+            self, node, derivatives.primed_by(self, node), integer(order), start, True
         )
-
-    def group(self) -> Node:
-        opening = self.advance()
-        bars, self.bars = self.bars, 0
-        node = self.expression()
-        if self.token.text in (r"\over", r"\choose"):
-            kind, text = ("div", "") if self.advance().text == r"\over" else ("call", "binom")
-            node = spanning(kind, (node, self.expression()), text)
-        self.bars = bars
-        self.close(opening)
-        return self.bracketed(node, opening.start)
-
-    def bracket(self) -> Node:
-        opening = self.advance()
-        items = self.items()
-        self.close(opening)
-        if len(items) == 1 and items[0].kind != "dots":
-            node = self.bracketed(items[0], opening.start)
-        elif _is_padded(items):
-            node = self.node("matrix", (listing(items),), opening.start)
-        else:
-            node = self.node("list", with_spreads(self, items), opening.start)
-        after = after_script(self.tokens, self.position + 1) if self.token.text == "^" else self.position
-        if self.tokens[after].text == "_" and (
-            opening.text == "[" or opening.text == "(" and self.names_a_point()
-        ):
-            return calculus.read_evaluation(self, node, opening.start)
-        return node
-
-    def names_a_point(self) -> bool:
-        return self.peek().text == "{" and self.peek(3).text == "="
-
-    def enclosed(self) -> Node:
-        opening = self.advance()
-        bars, self.bars = self.bars, int(opening.text == "|")
-        inner = self.expression()
-        self.bars = bars
-        self.close(opening)
-        return self.node("call", (inner,), opening.start, _ENCLOSING[opening.text])
-
-    def evaluation(self) -> Node:
-        opening = self.advance()
-        body = self.expression()
-        self.close(opening)
-        return calculus.read_evaluation(self, body, opening.start)
 
 
 def _is_proper_fraction(node: Node) -> bool:
@@ -396,31 +207,3 @@ def _is_proper_fraction(node: Node) -> bool:
         return False
     top, bottom = (part.text for part in node.args)
     return (len(top), top) < (len(bottom), bottom)
-
-
-def _is_padded(items: list[Node]) -> bool:
-    """`[0, 0, \\dots, 0, n]` does not show its length, so it waits for a size as a dotted matrix does."""
-    return any(a == c and b.kind == "dots" for a, b, c in zip(items, items[1:], items[2:], strict=False))
-
-
-_BY_KIND: dict[str, Callable[[Expressions], Node]] = {
-    "fn": read_function,
-    "op": Expressions.operator,
-    "word": Expressions.word,
-}
-_BY_TEXT: dict[str, Callable[[Expressions], Node]] = {
-    **dict.fromkeys(("(", "[", r"\{"), Expressions.bracket),
-    **dict.fromkeys(_ENCLOSING, Expressions.enclosed),
-    **dict.fromkeys((r"\sqrt", "√"), Expressions.root),
-    **dict.fromkeys((r"\sum", r"\prod"), calculus.read_sum),
-    **dict.fromkeys((r"\int", r"\oint"), calculus.read_integral),
-    **dict.fromkeys(DOT_ORDERS, calculus.read_dotted),
-    "{": Expressions.group,
-    r"\frac": Expressions.fraction,
-    r"\binom": Expressions.binomial,
-    r"\infty": Expressions.infinity,
-    r"\left.": Expressions.evaluation,
-    r"\begin": read_grid,
-    r"\lim": calculus.read_limit,
-    r"\partial": calculus.read_partial,
-}

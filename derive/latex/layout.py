@@ -24,6 +24,7 @@ from derive.latex.vocabulary import Vocabulary
 
 BREAK = r"\break"  # between two statements that only white space parts
 SEPARATORS = frozenset({",", ";", ":", BREAK, r"\land", r"\for", r"\forall", r"\where", r"\implies", r"\iff"})
+ENDS_EXPRESSION = SEPARATORS | {"&", "\\\\", r"\at"}
 _TAKE_ARGUMENT = frozenset(
     {"^", "_", "**", "/", r"\frac", r"\binom", r"\sqrt", "√", r"\partial", *DOT_ORDERS}
 )
@@ -39,7 +40,7 @@ def tokenize(text: str, vocabulary: Vocabulary, doubts: Doubts) -> list[Token]:
     while len(tokens) > 1 and tokens[-2].text in _PUNCTUATION:
         del tokens[-2]
     if any(token.gap & WIDE for token in tokens):
-        tokens = _with_breaks(_joined_across_rows(tokens), doubts)
+        tokens = _with_breaks(_joined_across_rows(tokens, doubts), doubts)
     return tokens
 
 
@@ -166,13 +167,15 @@ def _is_idle(tokens: list[Token], first: int, last: int, doubts: Doubts) -> bool
     return False
 
 
-def _joined_across_rows(tokens: list[Token]) -> list[Token]:
+def _joined_across_rows(tokens: list[Token], doubts: Doubts) -> list[Token]:
     """Drop an operator that is printed on both sides of a line break, and punctuation inside a chain."""
     result: list[Token] = []
     for token in tokens:
         before = result[-1] if result else None
         if before and token.gap & WIDE:
             repeated = token.text == before.text and (token.text == "+" or token.kind == "rel")
+            if token.text == before.text == "-":
+                repeated = doubts.choose(("minus", token.start), True, "one minus sign", "two minus signs")
             if repeated or token.text in TIMES and before.text in TIMES and result[-2:][0].text != "^":
                 result.pop()
             elif before.text in _PUNCTUATION and token.kind == "rel":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -95,3 +96,13 @@ def tidied(node: Node) -> Node:
         return node
     tidy = form.node()
     return Node(tidy.kind, tidy.args, tidy.text, node.span, node.outer)
+
+
+def linear_parts(node: Node) -> Iterator[Linear]:
+    """The largest linear forms in `node`."""
+    form = linear(node)
+    if form is not None:
+        yield form
+    elif node.kind != "spread":
+        for arg in node.args:
+            yield from linear_parts(arg)

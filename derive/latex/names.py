@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from derive.latex import statistics, subscripts
-from derive.latex.application import is_applied, is_function_letter
+from derive.latex.application import is_applied, is_applied_after_power
 from derive.latex.cursor import Cursor
 from derive.latex.ellipses import with_spreads
 from derive.latex.spelling import scripted
@@ -27,6 +27,7 @@ class _Written:
     subscript: tuple[int, int] | None = None
     marks: str = ""
     primes: int = 0
+    defined: bool = False  # it is the left side of a definition, so a bracket holds its arguments
     raised: int | None = None  # where a superscript such as `{(t)}` starts
     powers: list[Node] = field(
         default_factory=list
@@ -36,12 +37,12 @@ class _Written:
         return scripted(text, self.marks, "^") if self.marks else text
 
 
-def read_name(cursor: Cursor, dots: int = 0, applied: bool = True) -> Node:
+def read_name(cursor: Cursor, dots: int = 0, applied: bool = True, defined: bool = False) -> Node:
     """`dots` counts dot accents already read. Without `applied`, a bracket that follows is left alone."""
     token = cursor.advance()
     if applied and token.text in statistics.HEADS and (found := statistics.read_statistic(cursor, token)):
         return found
-    written = _Written(token.text, token.start, primes=dots)
+    written = _Written(token.text, token.start, primes=dots, defined=defined)
     if cursor.token.text in ("_", "^", "'"):
         _read_scripts(cursor, written)
     elif cursor.token.kind == "num" and not cursor.token.gap and _is_typed_subscript(cursor, token):
@@ -157,27 +158,15 @@ def _resolved(cursor: Cursor, written: _Written, applied: bool) -> Node:
 def _arguments(cursor: Cursor, written: _Written, family: Family, is_primed: bool) -> Node | None:
     """The arguments, if any. A power may come before them, as in `f^2(x)`."""
     if cursor.token.text == "(":
-        return read_arguments(cursor) if is_applied(cursor, family, cursor.position, is_primed) else None
-    known, (head, count) = cursor.vocabulary, family
-    bracket = after_script(cursor.tokens, cursor.position + 1)
-    if (
-        cursor.tokens[bracket].text != "("
-        or cursor.peek().text != "{"
-        and cursor.peek().kind not in ("num", "sym")
-    ):
-        return None
-    is_function = known.families.get(family) or head in known.states or is_function_letter(head)
-    takes_one_name = (
-        cursor.tokens[bracket + 1].kind == "sym" and closer(cursor.tokens, bracket) == bracket + 2
-    )
-    if not (is_function or takes_one_name or cursor.doubts.knows("applied", head, count)):
-        return None
-    if written.powers or not is_applied(cursor, family, bracket, is_primed):
+        is_function = written.defined or is_applied(cursor, family, cursor.position, is_primed)
+        return read_arguments(cursor) if is_function else None
+    if written.powers or not is_applied_after_power(cursor, family, is_primed):
         return None
     cursor.advance()
     written.powers.append(cursor.script())
-    if written.powers[0] == integer(-1) and head not in known.arrays or cursor.token.text != "(":
-        raise cursor.fail(f"cannot read the inverse or iterate of {head}", written.start)
+    is_inverse = written.powers[0] == integer(-1) and family[0] not in cursor.vocabulary.arrays
+    if is_inverse or cursor.token.text != "(":
+        raise cursor.fail(f"cannot read the inverse or iterate of {family[0]}", written.start)
     return read_arguments(cursor)
 
 
@@ -204,11 +193,7 @@ def _raised(
     inside = read_arguments(cursor)
     cursor.move_to(resume + len(cursor.tokens) - length)
     known, doubts = cursor.vocabulary, cursor.doubts
-    if (
-        (head, count) in getattr(known, "raised", ())
-        or len(inside.args) > 1
-        or doubts.knows("raised", head, count)
-    ):
+    if (head, count) in getattr(known, "raised", ()) or len(inside.args) > 1 or written.defined:
         return inside, order
     only = inside.args[0]
     is_function = known.families.get((head, count)) or (head, 0) in known.families and not count
@@ -285,4 +270,26 @@ def primed(cursor: Cursor, node: Node, order: Node, start: int) -> Node:
         node = Node("name", (), r"\pi" if node.text == "pi" else node.text, node.span, node.outer)
     if node.kind == "call" or node.kind == "ref" and len(node.args[1].args) > 1:
         raise cursor.fail("cannot tell what this prime differentiates by", start)
+    if node.kind == "name":
+        cursor.doubts.learn("primed", node.text)
     return cursor.node("prime", (node, order), start)
+
+
+def read_variable(cursor: Cursor) -> Node:
+    """A name that something binds. It is never a constant, and takes no arguments."""
+    if cursor.token.kind != "sym":
+        raise cursor.unexpected("a variable")
+    start = cursor.token.start
+    cursor.bound.append(cursor.token.text)
+    node = read_name(cursor, applied=False)
+    cursor.bound.pop()
+    if node.kind not in ("name", "ref"):
+        raise cursor.fail("expected a variable", start)
+    return node
+
+
+def read_bound_name(cursor: Cursor) -> Node:
+    node = read_variable(cursor)
+    if node.kind != "name":
+        raise cursor.fail("cannot run over an indexed variable", node.span[0])
+    return node

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import islice
 
 from derive.latex.fingerprint import Fingerprint
-from derive.latex.linear import Linear, Rational, linear
+from derive.latex.linear import Linear, Rational, linear_parts
 from derive.latex.templates import Template, from_pair, from_symbol
 from derive.latex.tree import Node, free_names, integer, substitute
 
@@ -239,10 +239,10 @@ class Search:
     def candidates(self, body: Node, position: int) -> list[Linear]:
         """Each index at which a linear part of `body` equals one of the item's, or 0 or 1."""
         if position not in self.targets:
-            self.targets[position] = list(dict.fromkeys([*_linear_parts(self.items[position]), *_SMALL[:2]]))
+            self.targets[position] = list(dict.fromkeys([*linear_parts(self.items[position]), *_SMALL[:2]]))
         targets = self.targets[position]
         found = list(_SMALL)
-        for part in dict.fromkeys(_linear_parts(body)):
+        for part in dict.fromkeys(linear_parts(body)):
             if slope := dict(part.terms).get(self.index.text):
                 rest = part - Linear.of(self.index.text) * slope
                 scale = slope if abs(slope) == 1 else Fraction(1, slope)
@@ -283,16 +283,6 @@ def _is_ahead(distance: Linear) -> bool:
     if distance.is_constant:
         return bool(distance.terms) and distance.terms[0][1] > 0
     return any(weight > 0 for key, weight in distance.terms if key)
-
-
-def _linear_parts(node: Node) -> Iterator[Linear]:
-    """The largest linear forms in `node`."""
-    form = linear(node)
-    if form is not None:
-        yield form
-    elif node.kind != "spread":
-        for arg in node.args:
-            yield from _linear_parts(arg)
 
 
 def from_left(run: Run, index: Node) -> tuple[Node, Linear, Linear]:

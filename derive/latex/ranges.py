@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from derive.latex.cursor import Cursor, spanning
+from derive.latex.cursor import INFINITY, Cursor, spanning
 from derive.latex.ellipses import fresh_index, with_spreads
 from derive.latex.linear import Linear, linear
 from derive.latex.tokens import after_script
 from derive.latex.tree import Node, integer
 
-_INFINITY = Node("const", (), "inf")
 _SETS = {
     spelling: letter
     for letter in "ZNRC"
@@ -53,13 +52,13 @@ def _restricted(cursor: Cursor, letter: str, start: int) -> Node:
     if letter in "NZ" and script in ("+", ">0", ">=1") or letter == "N" and script == "*":
         cursor.move_to(after)
         index = fresh_index([])
-        return cursor.node("list", (Node("spread", (index, index, integer(1), _INFINITY)),), start)
+        return cursor.node("list", (Node("spread", (index, index, integer(1), INFINITY)),), start)
     if letter == "N" and script == "0" or letter in "NZ" and script == ">=0":
         cursor.move_to(after)
         return cursor.node("set", (), start, "N")
     if letter == "R" and script in ("+", ">0", ">=0"):
         cursor.move_to(after)
-        return cursor.node("interval", (integer(0), _INFINITY), start, "[)" if script == ">=0" else "()")
+        return cursor.node("interval", (integer(0), INFINITY), start, "[)" if script == ">=0" else "()")
     raise cursor.fail("cannot read this set", start)
 
 
@@ -94,7 +93,7 @@ def as_conditions(cursor: Cursor, subject: Node, values: list[Node]) -> list[Nod
         if abs(step) == 1
         else Node("div", (Node("add", (subject, Node("neg", (first,)))), integer(abs(step))))
     )
-    if high.kind == "dots" or high == _INFINITY:
+    if high.kind == "dots" or high == INFINITY:
         return [chain(member, "in", whole), chain(subject, ">=", low)]
     if low.kind == "dots":
         return [chain(member, "in", whole), chain(subject, "<=", high)]

@@ -47,7 +47,9 @@ def _readings(text: str, vocabulary: Vocabulary) -> Iterator[Reading]:
     readable = isinstance(first, Node)
     if isinstance(first, Node):
         yield Reading(first)
-    for keys in _alternatives(list(doubts.met)):
+    # What cannot be read with f(...) as a function is no reason to make it a product.
+    choices = [key for key in doubts.met if readable or _sort(key) != "applied"]
+    for keys in _alternatives(choices):
         node, _ = _attempt(text, vocabulary, frozenset(keys))
         if isinstance(node, Node):
             readable = True
@@ -55,6 +57,10 @@ def _readings(text: str, vocabulary: Vocabulary) -> Iterator[Reading]:
             yield Reading(node, "; ".join(dict.fromkeys(notes)), all(benign))
     if isinstance(first, ReadError) and not readable:
         raise first
+
+
+def _sort(key: Hashable) -> Hashable:
+    return key[0] if isinstance(key, tuple) else key
 
 
 def _alternatives(keys: list[Hashable]) -> Iterator[tuple[Hashable, ...]]:
@@ -65,7 +71,7 @@ def _alternatives(keys: list[Hashable]) -> Iterator[tuple[Hashable, ...]]:
     if 2 ** len(keys) > _MOST_ATTEMPTS:
         sorts: dict[Hashable, list[Hashable]] = {}
         for key in keys:
-            sorts.setdefault(key[0] if isinstance(key, tuple) else key, []).append(key)
+            sorts.setdefault(_sort(key), []).append(key)
         yield from map(tuple, sorts.values())
 
 

@@ -1,23 +1,18 @@
-"""Statements: chains, the conditions that trail them, and the `at` and `for` of a query."""
+"""Statements: chains, and the conditions that trail them."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from derive.latex.calculus import read_variable
 from derive.latex.cursor import joined, spanning
 from derive.latex.ellipses import with_spreads
-from derive.latex.expressions import Expressions
+from derive.latex.items import ARROWS, INTRODUCERS, JOINERS, Items
 from derive.latex.layout import BREAK, is_bracketed_condition
-from derive.latex.ranges import as_conditions, counted, read_set
-from derive.latex.symbols import DOTS, SIGNS
-from derive.latex.tokens import QUAD, ROW, WIDE, level
-from derive.latex.tree import Node, free_names, subscripted
+from derive.latex.names import read_variable
+from derive.latex.ranges import as_conditions, read_set
+from derive.latex.tokens import QUAD, ROW, WIDE
+from derive.latex.tree import Node, free_names
 
-_COMMAS = (",", ";")
-_JOINERS = frozenset({",", ";", BREAK, r"\land", r"\where"})
-_INTRODUCERS = frozenset({r"\for", r"\forall"})
-_ARROWS = (r"\implies", r"\iff")
 _EQUATIONS = frozenset({"=", "approx", "sim", "propto"})
 
 
@@ -37,13 +32,13 @@ class _Group:
         return [Node("when", (body, *self.conditions), "", span, span)]
 
 
-class Statements(Expressions):
+class Statements(Items):
     def formula(self) -> Node:
-        if self.token.text in _ARROWS:
+        if self.token.text in ARROWS:
             self.advance()
         parts = [self.clause()]
         arrows = set()
-        while self.token.text in _ARROWS:
+        while self.token.text in ARROWS:
             arrows.add(self.advance().text)
             parts.append(self.clause())
         if self.token.kind != "end":
@@ -76,7 +71,7 @@ class Statements(Expressions):
 
     def leading_conditions(self) -> list[Node]:
         r"""`\forall x > 0: ...`."""
-        if self.token.text not in _INTRODUCERS:
+        if self.token.text not in INTRODUCERS:
             return []
         self.advance()
         found = self.condition()
@@ -84,16 +79,6 @@ class Statements(Expressions):
             raise self.unexpected("a comma before the statement")
         self.advance()
         return found
-
-    def relation_ahead(self) -> bool:
-        """Whether a relation comes before anything but commas."""
-        for position in level(self.tokens, self.position):
-            token = self.tokens[position]
-            if token.kind == "rel":
-                return True
-            if token.text in _INTRODUCERS or token.text in (r"\at", BREAK, "&", "\\\\", *_ARROWS):
-                break
-        return False
 
     def extend(self, groups: list[_Group]) -> bool:
         """Read what follows a statement: another, a condition, or more of its chain."""
@@ -107,9 +92,9 @@ class Statements(Expressions):
             group.statements = [_evaluated_at(statement, pairs) for statement in group.statements]
             return True
         joiners, gap = self.joiners()
-        if not joiners or self.token.text in _ARROWS or self.token.kind == "end":
+        if not joiners or self.token.text in ARROWS or self.token.kind == "end":
             return False
-        if joiners & _INTRODUCERS or is_bracketed_condition(self.tokens, self.position):
+        if joiners & INTRODUCERS or is_bracketed_condition(self.tokens, self.position):
             group.conditions += self.condition()
             group.closed = True
             return True
@@ -129,9 +114,7 @@ class Statements(Expressions):
 
     def joiners(self) -> tuple[set[str], int]:
         found, gap = set(), 0
-        while (
-            self.token.text in _JOINERS or self.token.text in _INTRODUCERS or found and self.at_dotted_row()
-        ):
+        while self.token.text in JOINERS or self.token.text in INTRODUCERS or found and self.at_dotted_row():
             gap |= self.token.gap
             found.add(self.advance().text)
         return found, gap | self.token.gap
@@ -148,7 +131,7 @@ class Statements(Expressions):
         group = groups[-1]
         earlier = group.statements[-1]
         more = self.chain(earlier.args[0])
-        if self.token.text in _INTRODUCERS or self.peek().text in _INTRODUCERS:
+        if self.token.text in INTRODUCERS or self.peek().text in INTRODUCERS:
             groups.append(_Group([more]))
         else:
             group.statements[-1] = spanning("chain", earlier.args + more.args[1:])
@@ -191,7 +174,7 @@ class Statements(Expressions):
         opening = self.token
         if is_bracketed_condition(self.tokens, self.position):
             self.advance()
-            if self.token.text in _INTRODUCERS:
+            if self.token.text in INTRODUCERS:
                 self.advance()
             found = self.conditions()
             self.close(opening)
@@ -262,128 +245,6 @@ class Statements(Expressions):
         first = next(token for token in self.tokens if token.start >= parts[0].outer[0])
         is_aside = first.gap & QUAD and not first.gap & ROW and first is not self.tokens[0]
         return bool(is_aside) and all(rel.text not in _EQUATIONS for rel in parts[1::2])
-
-    def at_more_values(self, in_arguments: bool = False) -> bool:
-        """Whether a comma goes on with a list of values, and does not start something new."""
-        if self.token.text == "..":
-            return True
-        if self.token.text != ",":
-            return False
-        first = self.peek()
-        stop = None
-        for position in level(self.tokens, self.position + 1):
-            token = self.tokens[position]
-            if token.kind == "rel" or token.text in _JOINERS | _INTRODUCERS | {r"\at", "\\\\", "&", *_ARROWS}:
-                stop = token
-                break
-        if stop is first or stop and stop.kind == "rel" and not stop.gap & ROW or first.text == r"\end":
-            return False
-        if first.kind == "num" or first.text in DOTS or first.text in SIGNS:
-            return True
-        if self.tokens[self.position - 1].text == r"\dots":
-            return True
-        if in_arguments or first.gap & WIDE:
-            return False
-        resume = self.position
-        self.advance()
-        is_subject = first.kind == "sym" and self.relation_ahead() and self.peek().text != r"\dots"
-        self.move_to(resume)
-        return not is_subject or self.peek(3).text == r"\dots"
-
-    def values(self, first: Node, in_arguments: bool) -> list[Node]:
-        if self.accept(".."):
-            return [counted(self, first, self.expression())]
-        values = [first]
-        while self.at_more_values(in_arguments) and self.accept(","):
-            values.append(self.dots() or self.expression())
-        return values
-
-    def dots(self) -> Node | None:
-        if self.token.text != r"\dots" or self.peek().text in SIGNS:
-            return None
-        return self.node("dots", (), self.advance().start, "c")
-
-    def items(self, statements: bool = False) -> list[Node]:
-        bars, self.bars = self.bars, 0
-        items = [self.item(statements, statements)]
-        while self.token.text in (",", ";", "|", r"\mid") or items[-1].kind == "dots" and self.at_factor():
-            if self.token.text in (",", ";", "|", r"\mid"):
-                self.advance()
-            items.append(self.item(statements, statements))
-        self.bars = bars
-        return items
-
-    def item(self, may_state: bool, in_arguments: bool) -> Node:
-        node = self.dots() or self.expression()
-        if self.accept(".."):
-            return counted(self, node, self.expression())
-        if may_state and self.token.kind == "rel":
-            return self.chain(node)
-        depth = self.depth
-        while self.token.text in (r"\at", r"\for"):
-            self.deepen()
-            if self.advance().text == r"\at":
-                node = spanning("at", (node, *self.assignments()))
-            else:
-                node = self.each(node, in_arguments)
-        self.depth = depth
-        return node
-
-    def at_assignment(self) -> bool:
-        """Whether a comma or `and` leads to one more `name = value`."""
-        if self.token.text not in (",", r"\land") or self.peek().kind != "sym":
-            return False
-        for position in level(self.tokens, self.position + 2):
-            if self.tokens[position].text not in ("_", "^") and self.tokens[position - 1].text not in (
-                "_",
-                "^",
-            ):
-                if self.tokens[position].kind not in ("sym", "num") or self.tokens[position].gap:
-                    return self.tokens[position].text == "="
-        return False
-
-    def assignments(self) -> list[Node]:
-        pairs: list[Node] = []
-        while True:
-            variable = self.plain_variable()
-            self.expect("=")
-            pairs += [variable, self.expression()]
-            if not self.at_assignment():
-                return pairs
-            self.advance()
-
-    def plain_variable(self) -> Node:
-        variable = read_variable(self)
-        if variable.kind == "ref":
-            variable = Node("name", (), written_name(self, variable), variable.span, variable.outer)
-        self.doubts.learn("variable", variable.text)
-        return variable
-
-    def each(self, body: Node, in_arguments: bool) -> Node:
-        variable = self.plain_variable()
-        if self.token.text not in ("=", "in"):
-            raise self.unexpected("= and the values to take")
-        self.advance()
-        values = with_spreads(self, self.values(self.expression(), in_arguments))
-        self.doubts.learn("integer" if _may_count(values) else "variable", variable.text)
-        is_whole = len(values) == 1 and values[0].kind not in ("num", "neg", "spread")
-        node = spanning("each", (body, variable, values[0] if is_whole else spanning("list", values)))
-        if self.at_assignment():
-            self.advance()
-            self.deepen()
-            return self.each(node, in_arguments)
-        return node
-
-
-def written_name(parser: Statements, variable: Node) -> str:
-    """`u_0` as a variable, where u is a family."""
-    if not all(slot.kind == "num" for slot in variable.slots):
-        raise parser.fail("expected a variable", variable.span[0])
-    return subscripted(variable.text, (slot.text for slot in variable.args[0].args))
-
-
-def _may_count(values: list[Node]) -> bool:
-    return not any("." in node.text or node.kind == "div" for value in values for node in value.walk())
 
 
 def _is_bound(chain: Node) -> bool:

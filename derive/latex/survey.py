@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from derive.errors import InputError
 from derive.latex.doubts import Doubts
 from derive.latex.layout import tokenize
+from derive.latex.names import read_name
 from derive.latex.printer import to_latex
 from derive.latex.reader import read
-from derive.latex.tokens import Token, after_script, closer, level
+from derive.latex.statements import Statements
+from derive.latex.tokens import Token, after_script, closer
 from derive.latex.tree import STATEMENTS, Node, free_names, subscripted
 from derive.latex.vocabulary import Family, Vocabulary
 
+_COUNTING_LETTERS = frozenset("ijklmnrs")
 _ARRAY_KINDS = ("matrix", "list", "each")
 
 
 def survey(premise_texts: Iterable[str], vocabulary: Vocabulary) -> Vocabulary:
-    """`vocabulary` with what the premises add. One that cannot be read teaches nothing, and raises nothing."""
+    """`vocabulary` with what the premises add. One that cannot be read is passed over."""
     texts = list(premise_texts)
     known = _with_domains(_trees(texts, vocabulary), vocabulary)
     known = _with_heads(texts, known)
@@ -31,7 +35,7 @@ def survey(premise_texts: Iterable[str], vocabulary: Vocabulary) -> Vocabulary:
 def declare(texts: Iterable[str], vocabulary: Vocabulary) -> Vocabulary:
     """`vocabulary` with functions and indexed data that have no definition: `f(y)`, `x_i`, `N_i^{(t)}`."""
     for text in texts:
-        vocabulary = _with_head(text, tokenize(text, vocabulary, Doubts()), vocabulary, True)
+        vocabulary = _with_head(text, vocabulary, True)
     return vocabulary
 
 
@@ -84,93 +88,69 @@ def _is_whole(domain: Node) -> bool:
 
 
 def _with_heads(texts: list[str], known: Vocabulary) -> Vocabulary:
-    """What only the left side of a definition, or a declaration, can show: that `m(i+1)` is no product."""
+    """What only the left side of a definition can show: that `m(i+1)` is no product."""
     for text in texts:
-        try:
-            tokens = tokenize(text, known, Doubts())
-            known = _with_head(text, tokens, known, False)
-        except InputError:
-            continue
+        with suppress(InputError):
+            known = _with_head(text, known, False)
     return known
 
 
-def _with_head(text: str, tokens: list[Token], known: Vocabulary, declares: bool) -> Vocabulary:
+def _with_head(text: str, known: Vocabulary, declares: bool) -> Vocabulary:
+    tokens = tokenize(text, known, Doubts())
     if tokens[0].kind != "sym":
         return known
-    position, raised, subscript = 1, False, []
+    position, raised, subscript = 1, False, tokens[:0]
     while tokens[position].text in ("_", "^"):
         after = after_script(tokens, position + 1)
         inside = [token for token in tokens[position + 1 : after] if token.text not in ("{", "}")]
         if tokens[position].text == "_":
             subscript = inside
-        elif inside and inside[0].text == "(":
-            raised = True
-        elif not inside or inside[0].text != "*":
+        elif not inside or inside[0].text not in ("(", "*"):
             return known
+        raised = raised or tokens[position].text == "^" and inside[0].text == "("
         position = after
     applied = tokens[position].text == "("
-    last = closer(tokens, position) + 1 if applied else position
-    if raised and applied or not declares and (last >= len(tokens) or tokens[last].text != "="):
+    last = min(closer(tokens, position) + 1, len(tokens) - 1) if applied else position
+    if raised and applied or tokens[last].text != ("" if declares else "="):
+        return known
+    if not declares and (applied or raised) and not subscript and _is_product(tokens[:last], known):
         return known
     letters = {token.text for token in subscript if token.kind == "sym"}
-    counts = len(letters) == len(subscript) == 1 and _counts(letters, tokens[last:], declares, applied)
-    counts = counts or declares and all(len(letter) == 1 and letter.islower() for letter in letters)
+    counts = _declares_indices(letters, applied) if declares else _uses_alone(letters, tokens[last:])
     trial = replace(known, integers=known.integers | letters) if counts else known
-    head_text = text[: tokens[last - 1].end][tokens[0].start :]
-    if applied or raised:
-        inside = [tokens[index].text for index in level(tokens, position + 1)] if applied else []
-        is_product = applied and tokens[0].text in known.variables and not subscript and not declares
-        if is_product and ("+" in inside or "-" in inside or tokens[0].text in inside) and "," not in inside:
-            return known
-        if applied and tokens[0].text in inside and not subscript:
-            return known
-    node = _as_reference(head_text, trial, applied, raised)
-    if node is None:
+    node = read_name(Statements(text, tokens, trial, Doubts()), defined=True)
+    if node.kind != "ref" or node.text in known.states or not (applied or raised or node.args[0].args):
         return known
-    families = _merged(known, node)
-    known = replace(known, families=families)
+    known = replace(known, families=_merged(known, node))
     return (
         replace(known, raised=known.raised | {node.family}) if raised and hasattr(known, "raised") else known
     )
 
 
-def _counts(letters: set[str], rest: list[Token], declares: bool, applied: bool) -> bool:
-    """Whether the one letter in the subscript of a left side is an index: it is if the rest uses it alone."""
-    letter = min(letters)
-    if declares:
-        return letter.islower() and len(letter) == 1 or not applied
-    return (
-        len(letter) == 1
-        and letter.islower()
-        and any(
-            token.text == letter
-            and before.text != "_"
-            and not (before.text == "{" and after.text == "}" and earlier.text == "_")
-            and after.text != "_"
-            and letter in "ijklmnrs"
-            for earlier, before, token, after in zip(rest[:1] + rest, rest, rest[1:], rest[2:], strict=False)
-        )
-    )
+def _is_product(left: list[Token], known: Vocabulary) -> bool:
+    """`p(1-p) = c` relates p to c; it defines no function."""
+    head, inside = left[0].text, {token.text for token in left[1:]}
+    is_compound = "," not in inside and not inside.isdisjoint({"+", "-", "^"})
+    return head in inside or head in known.variables and is_compound
 
 
-def _as_reference(head_text: str, known: Vocabulary, applied: bool, raised: bool) -> Node | None:
-    """A left side, read so that its bracket holds arguments."""
-    if applied or raised:
-        closing = head_text.rindex(")")
-        closing = (
-            head_text.rindex(r"\right", 0, closing)
-            if head_text[:closing].rstrip().endswith(r"\right")
-            else closing
-        )
-        plain = read(head_text, known)
-        if plain.kind == "name":  # a state, or a statistic
-            return None
-        node = read(f"{head_text[:closing]},t{head_text[closing:]}", known)
-        if node.kind != "ref" or node.text in known.states:
-            return None
-        return node.with_args((node.args[0], node.args[1].with_args(node.args[1].args[:-1])))
-    node = read(head_text, known)
-    return node if node.kind == "ref" else None
+def _declares_indices(letters: set[str], applied: bool) -> bool:
+    """The i of `x_i` and of `a_i(t)` is an index; the X of `f_X(x)` is not."""
+    return not applied or all(len(letter) == 1 and letter.islower() for letter in letters)
+
+
+def _uses_alone(letters: set[str], rest: list[Token]) -> bool:
+    """Whether the letters in a left side's subscript count: `p_k = 2^{-k}`, but not `p_h = 2 q_h`."""
+    used = set()
+    position = 0
+    while rest[position].kind != "end":
+        if rest[position].text == "_":
+            position = after_script(rest, position + 1)
+            continue
+        if rest[position + 1].text != "_":
+            used.add(rest[position].text)
+        position += 1
+    return letters <= used & _COUNTING_LETTERS
 
 
 def _merged(known: Vocabulary, node: Node) -> dict[Family, tuple[str, ...]]:

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
-from math import gcd
+from math import factorial, gcd
 
 from derive.latex.linear import Linear, linear
 from derive.latex.tree import NOWHERE, Node, free_names, integer
 
 _MOST_OCCURRENCES = 6
+_MOST_POWERS = 12
+_FACTORIALS = {factorial(count): count for count in range(1, _MOST_POWERS)}
 _ONE = integer(1)
 
 
@@ -78,14 +80,25 @@ def from_pair(first: Node, second: Node, index: Node, adjacent: bool) -> Iterato
     moved = Linear.of(index.text) - place
     fillings = [(hole.first + moved * slope).node() for hole, slope in zip(holes, slopes, strict=True)]
     yield Template(_filled(skeleton, fillings), place, 1)
-    for position, hole in enumerate(holes):  # 1/2 + 1/4 + 1/8
-        low, high = hole.first.whole_number, hole.second.whole_number
-        if adjacent and low and high and high % low == 0 and high // low > 1:
-            power = Node("pow", (integer(high // low), moved.node()))
-            geometric = power if low == 1 else Node("mul", (integer(low), power))
+    for position, hole in enumerate(holes if adjacent else ()):
+        for filling in _growing(hole, moved):
             yield Template(
-                _filled(skeleton, [*fillings[:position], geometric, *fillings[position + 1 :]]), place, 1
+                _filled(skeleton, [*fillings[:position], filling, *fillings[position + 1 :]]), place, 1
             )
+
+
+def _growing(hole: _Hole, moved: Linear) -> Iterator[Node]:
+    """Numbers that are worked-out powers or factorials: the 4 and 8 of 1/4 + 1/8, the 6 and 120 of a sine."""
+    low, high = hole.first.whole_number, hole.second.whole_number
+    if not low or not high or high % low or high // low < 2:
+        return
+    ratio = high // low
+    start = next((power for power in range(_MOST_POWERS) if ratio**power == low), None)
+    power = Node("pow", (integer(ratio), (moved + Linear.of(start or 0)).node()))
+    yield Node("mul", (integer(low), power)) if start is None else power
+    if low in _FACTORIALS and high in _FACTORIALS:
+        count = Linear.of(_FACTORIALS[low]) + moved * (_FACTORIALS[high] - _FACTORIALS[low])
+        yield Node("call", (count.node(),), "factorial")
 
 
 def _slopes(steps: list[Linear]) -> list[int]:

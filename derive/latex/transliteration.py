@@ -55,7 +55,7 @@ def raised(text: str, small: bool = True) -> str:
     plain = tight.replace("−", "-")
     if small and plain and all(character in symbols.SUPERSCRIPTS for character in plain):
         return "".join(symbols.SUPERSCRIPTS[character] for character in plain)
-    is_whole = len(tight) == 1 or tight.isdigit() or _outline(_at(tight, 0)) == "□"
+    is_whole = len(tight) == 1 or tight.isdecimal() or _outline(_at(tight, 0)) == "□"
     return f"^{tight}" if is_whole else f"^({text})"
 
 

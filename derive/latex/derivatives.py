@@ -1,0 +1,186 @@
+"""Derivatives written with d, with a dot, or with a prime on a bracket."""
+
+from __future__ import annotations
+
+from derive.latex.cursor import Cursor, joined
+from derive.latex.names import read_name, read_variable
+from derive.latex.symbols import BRACKETS, DOT_ORDERS, SIGNS
+from derive.latex.tokens import after_script, closer, level
+from derive.latex.tree import Node, free_names, integer, name
+
+_FUNCTIONS = frozenset("fghuvwyz")
+
+
+def is_derivative(cursor: Cursor) -> bool:
+    r"""Whether the `\frac` at the cursor has the shape of `\frac{d y}{d x}`."""
+    tokens, top = cursor.tokens, cursor.position + 1
+    if tokens[top].kind == "end":
+        return False
+    mark = tokens[top + 1] if tokens[top].text == "{" else tokens[top]
+    if mark.text not in ("d", r"\partial"):
+        return False
+    bottom = after_script(tokens, top)
+    if tokens[bottom].text != "{" or tokens[bottom + 1].text != mark.text:
+        return False
+    below = [tokens[position] for position in level(tokens, bottom + 1)]
+    if len(below) < 2 or below[1].kind != "sym" or any(token.text in SIGNS for token in below):
+        return False
+    if mark.text == "d" and not mark.detail and cursor.is_variable("d") and below[1].text != "t":
+        return cursor.doubts.choose(
+            ("derivative", mark.start), True, "d as a differential", "d as a variable"
+        )
+    return True
+
+
+def read_derivative(cursor: Cursor) -> Node:
+    start = cursor.advance().start
+    top = cursor.token
+    braced = cursor.accept("{")
+    mark = cursor.advance().text
+    total = cursor.argument() if braced and cursor.accept("^") else integer(1)
+    operand = cursor.expression() if braced and cursor.token.text != "}" else None
+    if braced:
+        cursor.close(top)
+    steps = _denominator(cursor, mark)
+    orders = [order for _, order in steps]
+    if all(order.text.isdigit() for order in (total, *orders)):
+        if int(total.text) != sum(int(order.text) for order in orders):
+            raise cursor.fail("the orders above and below the line differ", start)
+    elif len(orders) == 1 and orders[0] != total:
+        raise cursor.fail("the orders above and below the line differ", start)
+    if operand is None:
+        cursor.bound += [variable.text for variable, _ in steps if variable.kind == "name"]
+        operand = _operand(cursor)
+        del cursor.bound[len(cursor.bound) - sum(variable.kind == "name" for variable, _ in steps) :]
+    for variable, order in reversed(steps):
+        operand = differentiated(cursor, operand, variable, order, start, mark == "d")
+    return operand
+
+
+def _denominator(cursor: Cursor, mark: str) -> list[tuple[Node, Node]]:
+    opening = cursor.advance()
+    steps = []
+    while cursor.accept(mark):
+        if cursor.token.kind != "sym":
+            raise cursor.unexpected("a variable")
+        cursor.bound.append(cursor.token.text)
+        node = read_name(cursor, applied=False)
+        cursor.bound.pop()
+        variable, order = node.args if node.kind == "pow" else (node, integer(1))
+        if variable.kind not in ("name", "ref"):
+            raise cursor.fail("expected a variable", node.span[0])
+        steps.append((variable, cursor.argument() if cursor.accept("^") else order))
+    cursor.close(opening)
+    return steps
+
+
+def _operand(cursor: Cursor) -> Node:
+    """What `d/dx` acts on: its bracket or the whole product after it, with the other as a second reading."""
+    if cursor.token.text in SIGNS:
+        return cursor.term()
+    start, bracketed = cursor.token.start, cursor.token.text in BRACKETS
+    factors = [cursor.factor()]
+    notes = "the derivative of the whole product", "the derivative of the first factor"
+    while cursor.at_factor() or cursor.token.text == r"\cdot":
+        likely = not bracketed and cursor.token.text != r"\cdot" and not _at_derivative(cursor)
+        is_coefficient = len(factors) == 1 and factors[0].kind == "num"
+        if not is_coefficient and not cursor.doubts.choose(("operand", start), likely, *notes):
+            break
+        cursor.accept(r"\cdot")
+        factors.append(cursor.factor())
+    operand = joined("mul", factors)
+    if cursor.token.text == "/" and cursor.doubts.choose(("operand", start), not bracketed, *notes):
+        cursor.advance()
+        return cursor.node("div", (operand, cursor.factor()), start)
+    return operand
+
+
+def _at_derivative(cursor: Cursor) -> bool:
+    return cursor.token.text == r"\frac" and is_derivative(cursor)
+
+
+def differentiated(
+    cursor: Cursor, operand: Node, variable: Node, order: Node, start: int, total: bool
+) -> Node:
+    known = cursor.vocabulary
+    if variable == name("t") and operand.kind == "name" and operand != variable:
+        if operand.text in known.states or total and (known.states or operand.text not in known.variables):
+            return cursor.node("prime", (operand, order), start)
+    return cursor.node("diff", (operand, variable, order), start)
+
+
+def primed_by(cursor: Cursor, group: Node) -> Node:
+    """The variable of `(x f(x))'`. In `(x y)'`, y may be a function that we know nothing of."""
+    names = free_names(group)
+    if names & cursor.vocabulary.states:
+        return name("t")
+    arguments = [part.args[1] for part in group.walk() if part.kind == "ref"]
+    candidates = frozenset().union(*map(free_names, arguments)) or names & {"x", "t"}
+    may_vary = (
+        cursor.doubts.knows("primed", other)
+        or other not in candidates
+        and other.partition("_")[0] in _FUNCTIONS
+        for other in names
+    )
+    if len(candidates) != 1 or any(may_vary):
+        raise cursor.fail("cannot tell what this prime differentiates by", cursor.end - 1)
+    return name(min(candidates))
+
+
+def read_partial(cursor: Cursor) -> Node:
+    r"""`\partial_x f` and `\partial f / \partial x`."""
+    start = cursor.advance().start
+    if cursor.accept("_"):
+        variable = cursor.argument()
+        order = cursor.argument() if cursor.accept("^") else integer(1)
+        operand = _operand(cursor)
+    else:
+        order, operand = integer(1), cursor.factor()
+        cursor.expect("/")
+        cursor.expect(r"\partial")
+        variable = read_variable(cursor)
+    if variable.kind not in ("name", "ref"):
+        raise cursor.fail("expected a variable", variable.span[0])
+    return differentiated(cursor, operand, variable, order, start, False)
+
+
+def is_slashed_derivative(cursor: Cursor) -> bool:
+    """`dS/dt` and `d/dx`, at a `d`."""
+    tokens, position = cursor.tokens, cursor.position + 1
+    if tokens[position].kind == "sym":
+        position += 1
+        if tokens[position].text == "_":
+            position = after_script(tokens, position + 1)
+        if tokens[position].text == "(":
+            position = closer(tokens, position) + 1
+    rest = tokens[position : position + 3]
+    if len(rest) < 3 or [token.text for token in rest[:2]] != ["/", "d"] or rest[2].kind != "sym":
+        return False
+    return not cursor.is_variable("d") or rest[2].text == "t"
+
+
+def read_slashed_derivative(cursor: Cursor) -> Node:
+    start = cursor.advance().start
+    operand = None if cursor.token.text == "/" else cursor.factor()
+    cursor.expect("/")
+    cursor.expect("d")
+    variable = read_variable(cursor)
+    return differentiated(cursor, operand or _operand(cursor), variable, integer(1), start, True)
+
+
+def read_dotted(cursor: Cursor) -> Node:
+    r"""`\dot{I}`, `\dot{I}_F` and `\dot{I_F}`."""
+    accent = cursor.advance()
+    tokens, first = cursor.tokens, cursor.position
+    if cursor.token.text == "{":
+        last = closer(tokens, first)
+        inside = [tokens[position] for position in level(tokens, first + 1)]
+        if tokens[last].text != "}" or not inside or any(token.text != "_" for token in inside[1::2]):
+            raise cursor.fail("a dot can stand only over a name", accent.start)
+        tokens[last - 1].end = tokens[last].end
+        del tokens[last], tokens[first]
+        cursor.move_to(first)
+    if cursor.token.kind != "sym":
+        raise cursor.unexpected("a name under the dot")
+    cursor.token.start = accent.start
+    return read_name(cursor, DOT_ORDERS[accent.text])
