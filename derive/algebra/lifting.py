@@ -62,6 +62,8 @@ def _lift_all(parts: Sequence[Term]) -> tuple[Node, ...]:
 def _function(term: Expr) -> Node:
     if term.func in _FUNCTION_NAMES:
         return Node("call", _lift_all(term.args), _FUNCTION_NAMES[term.func])
+    if hasattr(term, "operator"):  # a function that a family of rules defines for one of its operators
+        return Node("op", _lift_all(term.args), term.operator)
     if term is S.EulerGamma:
         return Node("neg", (Node("call", (_ONE,), "psi"),))
     if isinstance(term, sympy.polygamma):

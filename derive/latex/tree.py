@@ -54,6 +54,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 Span = tuple[int, int]
 NOWHERE: Span = (0, 0)
@@ -125,6 +126,13 @@ def name(text: str) -> Node:
 def integer(value: int) -> Node:
     digits = Node("num", (), str(abs(value)))
     return Node("neg", (digits,)) if value < 0 else digits
+
+
+def fraction(value: Fraction) -> Node:
+    if value.denominator == 1:
+        return integer(value.numerator)
+    size = Node("div", (integer(abs(value.numerator)), integer(value.denominator)))
+    return Node("neg", (size,)) if value < 0 else size
 
 
 def listing(items: Iterable[Node]) -> Node:

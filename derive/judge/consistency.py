@@ -1,0 +1,62 @@
+"""Premises that contradict each other would prove anything, so they are an error."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from derive.algebra.conditions import FALSE, Condition, conjuncts, negate
+from derive.algebra.domain import Domain
+from derive.errors import InputError, LimitError, Undefined, Unsupported
+from derive.judge.outcomes import evaluator_for
+from derive.judge.points import points
+from derive.latex import tree
+from derive.paper.model import Premise, Scope
+from derive.rules.engine import Context
+from derive.rules.lowering import lower
+
+_EFFORT = 2_000_000
+
+
+def check_premises(scope: Scope) -> None:
+    premises = (*scope.conditions, *scope.relations)
+    if not premises or _has_a_point(premises, scope):
+        return
+    facts = [(premise, fact) for premise in premises if (fact := _fact(premise, scope)) is not None]
+    if not _impossible([fact for _, fact in facts]):
+        return
+    for entry in list(facts):  # leave only those that the contradiction needs
+        rest = [other for other in facts if other is not entry]
+        facts = rest if _impossible([fact for _, fact in rest]) else facts
+    sources = list(dict.fromkeys(premise.source for premise, _ in facts))
+    last = max(sources, key=lambda source: source.line)
+    listed = " and ".join(f"`{source.text}`" for source in sources)
+    cause = (
+        f"the premises {listed} contradict each other"
+        if len(sources) > 1
+        else f"the premise {listed} cannot hold beside the definitions"
+    )
+    raise InputError(cause, last.file, last.line)
+
+
+def _has_a_point(premises: Sequence[Premise], scope: Scope) -> bool:
+    everything = tree.Node("all", tuple(premise.statement for premise in premises))
+    try:
+        point = next(iter(points(everything, scope, 1)), None)
+        return point is not None and evaluator_for(scope).holds(everything, point) is True
+    except (Unsupported, Undefined, LimitError):
+        return False
+
+
+def _fact(premise: Premise, scope: Scope) -> Condition | None:
+    context = Context(scope, Domain())
+    try:
+        return context.tidy(lower(premise.statement, context))
+    except (Unsupported, Undefined, LimitError):
+        return None
+
+
+def _impossible(facts: list[Condition]) -> bool:
+    nothing = Domain()
+    if any(nothing.holds(negate(part)) for fact in facts for part in conjuncts(fact)):
+        return True
+    return bool(facts) and Domain(facts).holds(FALSE, _EFFORT)

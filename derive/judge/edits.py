@@ -1,0 +1,360 @@
+"""Small edits of a printed formula: the slips that authors and typesetters make, undone.
+
+Each edit is made twice, in the tree so that it can be tried, and in the text so that it can be shown.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from derive.latex import tree
+from derive.latex.tree import Node, Span
+from derive.paper.dependence import variables
+from derive.paper.model import Scope
+from derive.results import Edit
+
+Path = tuple[int, ...]
+
+# Costs: the likelier slip is offered first.
+SIGN, DIGIT, EXPONENT, OFF_BY_ONE, SYMBOL, TRANSPOSED, EXTRA, MISSING, BRACKET, TERM = range(10, 30, 2)
+SMALLEST = SYMBOL + 1
+_MOST_NAMES = 40
+_TWINS = {"sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh", "min": "max", "max": "min"}
+_ONE = tree.integer(1)
+
+
+@dataclass(frozen=True)
+class Change:
+    cost: int
+    path: Path
+    new: Node
+    edits: tuple[Edit, ...]
+
+    def applied(self, root: Node, depth: int = 0) -> Node:
+        """The tree with the change made. `root` is the node that is `depth` steps down the path."""
+        if depth == len(self.path):
+            return self.new
+        place = self.path[depth]
+        return root.with_args(
+            (*root.args[:place], self.applied(root.args[place], depth + 1), *root.args[place + 1 :])
+        )
+
+
+def splice(text: str, edits: Iterable[Edit]) -> str | None:
+    """The text with the edits made, or None if two of them overlap."""
+    pieces, done = [], 0
+    for edit in sorted(edits, key=lambda edit: edit.span):
+        if edit.span[0] < done:
+            return None
+        pieces += [text[done : edit.span[0]], edit.new]
+        done = edit.span[1]
+    return "".join(pieces) + text[done:]
+
+
+def changes(node: Node, source: str, scope: Scope, beside: Node = tree.BLANK) -> list[Change]:
+    """Every single edit, likeliest first. Names and factors of `beside` may be brought in too."""
+    editor = _Editor(source, tree.listing((node, beside)), scope)
+    return sorted(editor.below(node, (), "member"), key=lambda change: change.cost)
+
+
+def candidates(node: Node, source: str, scope: Scope) -> Iterator[tuple[Node, tuple[Edit, ...]]]:
+    return ((change.applied(node), change.edits) for change in changes(node, source, scope))
+
+
+def extent(node: Node) -> Span:
+    return node.outer if node.outer != tree.NOWHERE else node.span
+
+
+def _negated(node: Node) -> Node:
+    return node.args[0] if node.kind == "neg" else Node("neg", (node,))
+
+
+def _joined(kind: str, parts: Sequence[Node]) -> Node:
+    return parts[0] if len(parts) == 1 else Node(kind, tuple(parts))
+
+
+def _roles(node: Node) -> list[str]:
+    """What each argument is to its parent. An `index` may be off by one; a `variable` is only a letter."""
+    if node.kind in ("sum", "prod", "int", "between"):
+        return ["member", "variable", "index", "index"]
+    fixed = {"pow": ["base", "index"], "diff": ["factor", "variable", "index"], "neg": ["signed"]}
+    fixed |= {"limit": ["member", "variable", "member"], "prime": ["base", "index"], "ref": ["slots"] * 2}
+    each = {
+        "add": "term",
+        "mul": "factor",
+        "call": "index" if node.text in ("binom", "factorial", "Gamma") else "member",
+    }
+    return fixed.get(node.kind, [each.get(node.kind, "member")] * len(node.args))
+
+
+class _Editor:
+    def __init__(self, source: str, context: Node, scope: Scope) -> None:
+        self.source = source
+        nodes = list(context.walk())
+        written = [node.text for node in nodes if node.kind == "name"]
+        others = (*sorted(variables(context, scope)), *sorted(set(scope.names) - scope.vocabulary.arrays))
+        self.names = list(dict.fromkeys((*written, *others)))[:_MOST_NAMES]
+        self.written = frozenset(written)
+        self.integers = [name for name in self.names if name in scope.vocabulary.integers]
+        self.families = list(scope.vocabulary.families)
+        factors = (arg for node in nodes if node.kind == "mul" for arg in node.args if arg.kind != "name")
+        self.factors = {
+            arg: self.text(extent(arg)) for arg in factors if 0 < len(self.text(extent(arg))) < 50
+        }
+
+    def text(self, span: Span) -> str:
+        return self.source[span[0] : span[1]]
+
+    def edit(self, span: Span, new: str) -> Edit:
+        """Keeps a command apart from the letter after it, and braces what must stay one script."""
+        before, after = self.source[: span[0]], self.source[span[1] : span[1] + 1]
+        if (
+            before.rstrip().endswith(("^", "_"))
+            and span[0] < span[1]
+            and not re.fullmatch(r".|\\[A-Za-z]+|\{.*\}", new)
+        ):
+            new = f"{{{new}}}"
+        if re.search(r"\\[A-Za-z]+$", before[-30:]) and (new or after)[:1].isalpha():
+            new = f" {new}"
+        return Edit(span, new + " " * bool(re.search(r"\\[A-Za-z]+$", new) and after.isalpha()))
+
+    def insert(self, at: int, new: str) -> Edit:
+        return self.edit((at, at), new)
+
+    def below(self, node: Node, path: Path, role: str) -> Iterator[Change]:
+        if node.kind in ("dots", "blank", "spread") or node.text == "dots":
+            return
+        if node.span[0] < node.span[1] and role != "slots":
+            for cost, new, *edits in self._at(node, role):
+                yield Change(cost, path, new, tuple(edits))
+        roles = ["index"] * len(node.args) if role == "slots" else _roles(node)
+        for place, (arg, inner) in enumerate(zip(node.args, roles, strict=False)):
+            yield from self.below(arg, (*path, place), inner)
+
+    def _at(self, node: Node, role: str) -> Iterator[tuple]:
+        """Each edit of this very node, as (cost, new node, edits of the text...)."""
+        yield from getattr(self, f"_of_{node.kind}", lambda _: ())(node)
+        if role == "variable" or node.kind in ("list", "matrix"):
+            return
+        if role in ("member", "index") and node.kind != "add":
+            yield from self._sign(node, leading=True)
+        if role == "index":
+            yield from self._off_by_one(node)
+        if role in ("member", "term", "signed", "index") and node.kind not in ("add", "neg"):
+            yield from self._missing_factor(node)
+        if role != "base" and (node.kind in ("name", "ref") or extent(node) != node.span):
+            yield from self._missing_exponent(node)
+
+    def _sign(self, node: Node, leading: bool) -> Iterator[tuple]:
+        start = extent(node)[0] if node.kind != "neg" else node.span[0]
+        if node.kind == "neg":
+            if self.source[start] in "-−":
+                yield SIGN, node.args[0], self.edit((start, start + 1), "" if leading else "+")
+        elif leading:
+            yield SIGN + 1, _negated(node), self.edit(node.span, f"-{self.text(node.span)}")
+        elif (plus := self.source.rfind("+", 0, start + 1)) >= 0:
+            yield SIGN, _negated(node), Edit((plus, plus + 1), "-")
+
+    def _of_num(self, node: Node) -> Iterator[tuple]:
+        digits = node.text
+        if self.text(node.span) != digits or len(digits) > 12:
+            return
+        places = [place for place, digit in enumerate(digits) if digit != "."]
+        options = [(DIGIT, digits[:n] + digit + digits[n + 1 :]) for n in places for digit in "0123456789"]
+        options += [
+            (DIGIT, digits[:n] + digits[n + 1] + digits[n] + digits[n + 2 :]) for n in range(len(digits) - 1)
+        ]
+        options += [(EXTRA, digits[:n] + digits[n + 1 :]) for n in places]
+        options += [
+            (MISSING, digits[:n] + digit + digits[n:])
+            for n in (0, len(digits))
+            for digit in "0123456789"
+            if len(digits) < 3
+        ]
+        options += [(DIGIT, str(int(digits) + step)) for step in (1, -1) if digits.isdigit()]
+        for new, cost in {new: cost for cost, new in reversed(options)}.items():
+            if new != digits and re.fullmatch(r"(0|[1-9]\d*)(\.\d+)?", new):
+                yield cost, Node("num", (), new), self.edit(node.span, new)
+        for name in self.written & set(self.integers) and self.integers:
+            yield BRACKET, tree.name(name), self.edit(node.span, name)
+
+    def _of_name(self, node: Node) -> Iterator[tuple]:
+        head, _, script = node.text.partition("_")
+        for name in self.names:
+            if name != node.text:
+                alike = name.partition("_")[0] == head or (bool(script) and name.partition("_")[2] == script)
+                yield (
+                    SYMBOL + (not alike and name not in self.written),
+                    tree.name(name),
+                    self.edit(node.span, name),
+                )
+        yield BRACKET, _ONE, self.edit(node.span, "1")
+
+    def _of_ref(self, node: Node) -> Iterator[tuple]:
+        start = node.span[0]
+        for head, indices in self.families if self.source.startswith(node.text, start) else ():
+            if indices == node.family[1] and head != node.text:
+                yield (
+                    SYMBOL + 1,
+                    Node("ref", node.args, head),
+                    self.edit((start, start + len(node.text)), head),
+                )
+        for side, slots in enumerate(node.args):
+            for swapped, *edits in self._neighbours_swapped(slots):
+                yield (
+                    TRANSPOSED,
+                    node.with_args(swapped if n == side else arg for n, arg in enumerate(node.args)),
+                    *edits,
+                )
+
+    def _neighbours_swapped(self, node: Node, first: int = 0) -> Iterator[tuple]:
+        for place in range(first, len(node.args) - 1):
+            a, b = node.args[place : place + 2]
+            if a != b and a.span[0] < a.span[1] and b.span[0] < b.span[1]:
+                swapped = node.with_args((*node.args[:place], b, a, *node.args[place + 2 :]))
+                yield swapped, self.edit(a.span, self.text(b.span)), self.edit(b.span, self.text(a.span))
+
+    def _of_call(self, node: Node) -> Iterator[tuple]:
+        if node.text in _TWINS and (start := self.source.find(node.text, *node.span)) >= 0:
+            twin = _TWINS[node.text]
+            yield TRANSPOSED, Node("call", node.args, twin), Edit((start, start + len(node.text)), twin)
+        if node.text == "binom":
+            yield from ((TRANSPOSED, *swap) for swap in self._neighbours_swapped(node))
+        if node.text in ("factorial", "sqrt"):
+            yield EXTRA, node.args[0], self.edit(node.span, self.text(extent(node.args[0])))
+
+    def _of_int(self, node: Node) -> Iterator[tuple]:
+        return ((TRANSPOSED, *swap) for swap in self._neighbours_swapped(node, first=2))
+
+    def _of_div(self, node: Node) -> Iterator[tuple]:
+        yield from ((TRANSPOSED, *swap) for swap in self._neighbours_swapped(node))
+        yield TERM, node.args[0], self.edit(node.span, self.text(node.args[0].span))
+
+    def _of_pow(self, node: Node) -> Iterator[tuple]:
+        base, exponent = node.args
+        caret = self.source.rfind("^", node.span[0], exponent.span[0])
+        if caret >= extent(base)[1]:
+            yield EXPONENT, base, self.edit((caret, node.span[1]), "")
+        if not base.args and not exponent.args:
+            yield from ((TRANSPOSED, *swap) for swap in self._neighbours_swapped(node))
+
+    def _missing_exponent(self, node: Node) -> Iterator[tuple]:
+        end = extent(node)[1]
+        options = [
+            ("2", tree.integer(2)),
+            ("3", tree.integer(3)),
+            ("4", tree.integer(4)),
+            ("{-1}", tree.integer(-1)),
+        ]
+        options += [(name if len(name) == 1 else f"{{{name}}}", tree.name(name)) for name in self.integers]
+        for text, exponent in options:
+            yield EXPONENT, Node("pow", (node, exponent)), Edit((end, end), f"^{text}")
+        if node.kind != "name" or node.text in self.integers:
+            yield MISSING + 1, Node("call", (node,), "factorial"), Edit((end, end), "!")
+
+    def _off_by_one(self, node: Node) -> Iterator[tuple]:
+        last = node.args[-1] if node.kind == "add" else node
+        if last.kind == "num" or (last.kind == "neg" and last.args[0].kind == "num"):
+            if last is not node and _ONE in (last, _negated(last)):
+                gone = self.edit((extent(node.args[-2])[1], node.span[1]), "")
+                yield OFF_BY_ONE, _joined("add", node.args[:-1]), gone
+            return
+        bracketed = self.source[node.span[1] : node.span[1] + 1] == "!"
+        for sign, one in (("+", _ONE), ("-", _negated(_ONE))):
+            new = f"{self.text(node.span)}{sign}1"
+            yield OFF_BY_ONE, Node("add", (node, one)), self.edit(node.span, f"({new})" if bracketed else new)
+
+    def _missing_factor(self, node: Node) -> Iterator[tuple]:
+        factors = node.args if node.kind == "mul" else (node,)
+        start = extent(factors[0])[0] if node.kind == "mul" else node.span[0]
+        if node == _ONE:
+            for factor, text in (*((tree.name(name), name) for name in self.names), *self.factors.items()):
+                yield MISSING, factor, self.edit(node.span, text)
+            return
+        if factors[0].kind != "num":
+            for number in range(2, 7):
+                yield (
+                    MISSING,
+                    Node("mul", (tree.integer(number), node)),
+                    self._before(node, start, str(number)),
+                )
+        for name in self.names:
+            later = (
+                f
+                for f in factors
+                if f.kind != "num" and not (f.kind == "name" and _letter_order(f.text) <= _letter_order(name))
+            )
+            at = next((extent(factor)[0] for factor in later), node.span[1])
+            yield (
+                MISSING + (name not in self.written),
+                Node("mul", (tree.name(name), node)),
+                self._before(node, max(at, start), name),
+            )
+        for factor, text in self.factors.items():
+            if factor.kind != "num":
+                yield MISSING + 1, Node("mul", (factor, node)), self._before(node, start, text)
+
+    def _before(self, node: Node, at: int, new: str) -> Edit:
+        if self.source[: node.span[0]].rstrip().endswith(("^", "_")):
+            return self.edit(
+                node.span, f"{self.text((node.span[0], at))}{new} {self.text((at, node.span[1]))}".strip()
+            )
+        return self.insert(at, new)
+
+    def _of_mul(self, node: Node) -> Iterator[tuple]:
+        for place, factor in enumerate(node.args):
+            rest = (*node.args[:place], *node.args[place + 1 :])
+            start, end = extent(factor)
+            gap = (start, extent(rest[0])[0]) if place == 0 else (extent(node.args[place - 1])[1], end)
+            yield EXTRA, _joined("mul", rest), self.edit(gap, "")
+            if factor.kind == "add" and extent(factor) != factor.span and place == len(node.args) - 1:
+                spilt = Node("add", (Node("mul", (*rest, factor.args[0])), *factor.args[1:]))
+                if factor.args[0].kind != "neg":
+                    yield BRACKET, spilt, *self._unbracketed(factor)
+        if any(part.kind == "matrix" for part in node.args):
+            yield from ((TRANSPOSED, *swap) for swap in self._neighbours_swapped(node))
+
+    def _unbracketed(self, node: Node) -> tuple[Edit, Edit]:
+        return self.edit((node.outer[0], node.span[0]), ""), Edit((node.span[1], node.outer[1]), "")
+
+    def _of_add(self, node: Node) -> Iterator[tuple]:
+        terms = node.args
+        for place, term in enumerate(terms):
+            before, after = terms[:place], terms[place + 1 :]
+            for cost, new, *edits in self._sign(term, leading=not place) if term.span != tree.NOWHERE else ():
+                yield cost, Node("add", (*before, new, *after)), *edits
+            if place:
+                yield (
+                    TERM,
+                    _joined("add", (*before, *after)),
+                    self.edit((extent(before[-1])[1], extent(term)[1]), ""),
+                )
+            if place and term.kind == "neg" and before[-1].kind != "neg":
+                a, b = extent(before[-1]), extent(term.args[0])
+                swapped = Node("add", (*before[:-1], term.args[0], _negated(before[-1]), *after))
+                yield TRANSPOSED, swapped, self.edit(a, self.text(b)), self.edit(b, self.text(a))
+            for count in range(1, min(len(after), 3) + 1):
+                for new, *edits in self._bracketed(term, after[:count]):
+                    yield BRACKET, _joined("add", (*before, new, *after[count:])), *edits
+
+    def _bracketed(self, term: Node, taken: Sequence[Node]) -> Iterator[tuple]:
+        """The term with a bracket that reaches over the terms after it."""
+        inner = term.args[0] if term.kind == "neg" else term
+        factors = inner.args if inner.kind == "mul" else (inner,)
+        end = extent(taken[-1])[1]
+        for split in range(0 if term.kind == "neg" else 1, len(factors)):
+            first, last = _joined("mul", factors[split:]), factors[split]
+            product = _joined("mul", (*factors[:split], Node("add", (first, *taken))))
+            new = _negated(product) if term.kind == "neg" else product
+            if first is last and last.kind == "add" and extent(last) != last.span:
+                closing = (last.span[1], last.outer[1])
+                yield new, Edit(closing, ""), Edit((end, end), self.text(closing))
+            else:
+                yield new, Edit((extent(last)[0],) * 2, "("), Edit((end, end), ")")
+
+
+def _letter_order(name: str) -> tuple[bool, bool, str]:
+    """Greek, then small letters, then capitals: the order in which factors are mostly written."""
+    return not name.startswith("\\"), name[0].isupper(), name

@@ -1,0 +1,93 @@
+"""A failing entry, told so that a reader can redo it by hand."""
+
+from __future__ import annotations
+
+from decimal import Context
+
+from derive.errors import DeriveError
+from derive.judge.decimals import entries
+from derive.judge.outcomes import Failure, Link, evaluator_for
+from derive.judge.trials import Cell
+from derive.latex import tree
+from derive.latex.printer import to_latex
+from derive.latex.tree import Node
+from derive.latex.unicode import to_unicode
+from derive.numeric.values import Point, Value, is_exact, show, to_fraction
+from derive.paper.dependence import variables
+from derive.results import Fault
+
+_LONGEST_WORKED = 400  # nodes
+
+
+def failure(link: Link, point: Point, cells: list[Cell], place: int) -> Failure:
+    cell = cells[place]
+    nodes = entries(link.right)
+    node = nodes[place] if len(nodes) == len(cells) else link.right
+    where = ", ".join(filter(None, (link.where, _position(link, cell, place))))
+    derived, printed, suggestion = show(cell.derived), show(cell.printed), None
+    if cell.number and any(part is cell.number.digits for part in node.walk()):
+        printed = to_unicode(node)
+        if (true := to_fraction(cell.derived)) is not None:
+            derived = (
+                f"{float(true):.{max(cell.number.significant + 3, 6)}g}" if abs(true) < 1e300 else derived
+            )
+            suggestion = (cell.number.digits, cell.number.corrected(true))
+    if link.relation == "in":
+        printed = to_unicode(link.right)
+    fault = Fault(
+        where,
+        node.span,
+        _counterexample(link, point),
+        printed,
+        derived,
+        "=" if link.relation == "approx" else link.relation,
+        _worked(node if link.relation in ("=", "approx") else link.statement, link, point),
+        "wrong" if cell.standing == "wrong" else "rounding",
+    )
+    return Failure(fault, link, point, place if len(cells) > 1 else None, suggestion=suggestion)
+
+
+def _position(link: Link, cell: Cell, place: int) -> str:
+    if len(cell.position) == 2:
+        return "row {}, column {}".format(*cell.position)
+    if not cell.position:
+        return ""
+    if link.left.kind == "each":
+        _, variable, values = link.left.args
+        try:
+            value = evaluator_for(link.scope).value(values, {}).items[place]
+            return f"cell {place + 1} ({to_unicode(variable)} = {show(value)})"
+        except (DeriveError, IndexError, AttributeError):
+            pass
+    return f"cell {place + 1}"
+
+
+def _counterexample(link: Link, point: Point) -> dict[str, str]:
+    needed = variables(link.statement, link.scope)
+    shown = {name: show(point[name]) for name in sorted(point) if name in needed}
+    return shown | evaluator_for(link.scope).unknowns(link.statement, point)
+
+
+def _worked(node: Node, link: Link, point: Point) -> str:
+    """The formula with the numbers put in, those of defined names too."""
+    parts = list(node.walk())
+    if len(parts) > _LONGEST_WORKED or any(part.kind in ("diff", "prime", "op", "dots") for part in parts):
+        return ""
+    values = {}
+    for name in sorted(tree.free_names(node)):
+        try:
+            if number := _numeral(evaluator_for(link.scope).value(tree.name(name), point)):
+                values[name] = number
+        except DeriveError:
+            continue
+    return to_latex(tree.substitute(node, values)) if values else ""
+
+
+def _numeral(value: Value) -> Node | None:
+    number = to_fraction(value)
+    if number is None:
+        return None
+    if is_exact(value) and max(abs(number.numerator), number.denominator) < 10**9:
+        return tree.fraction(number)
+    digits = Node("num", (), format(Context(prec=7).divide(abs(number.numerator), number.denominator), "f"))
+    return Node("neg", (digits,)) if number < 0 else digits

@@ -1,0 +1,150 @@
+"""Whether a wrong claim follows correctly from an earlier claim, as that was printed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+from derive.errors import DeriveError
+from derive.judge.claims import hear
+from derive.judge.decimals import is_numbers
+from derive.judge.inputs import Slip, amended
+from derive.judge.outcomes import Failure, Link, evaluator_for
+from derive.judge.overrides import as_printed
+from derive.judge.points import points
+from derive.judge.refutation import decide
+from derive.judge.slips import agree_in, explain_by_slip
+from derive.judge.statements import supposing
+from derive.judge.trials import SOUND, trial
+from derive.judge.wording import read_claim
+from derive.latex.tree import Node
+from derive.numeric.values import exact, same
+from derive.paper.dependence import premises_behind, variables
+from derive.paper.model import Claim
+from derive.results import Result
+
+_CHECKS = 6
+_INEQUALITIES = ("<", "<=", ">", ">=")
+
+
+def may_explain(result: Result) -> bool:
+    """Whether a later claim could owe its failure to this one."""
+    rounded = result.verdict in ("proved", "tested", "rounding") and re.search(r"\d\.\d|%", result.judged)
+    return result.verdict == "wrong" or bool(rounded)
+
+
+def traced(claim: Claim, result: Result, earlier: Sequence[tuple[Claim, Result]]) -> Result:
+    """A wrong result with its origin: an earlier wrong claim, or a number that was printed rounded."""
+    failures = hear(claim, result.judged).outcome.failures
+    own = [failure for failure in failures if failure.fault.verdict == "wrong" and not failure.carried]
+    for source, found in earlier if own else ():
+        try:
+            if found.verdict == "wrong" and _is_heir(own, source, found):
+                return replace(result, inherits=source.id)
+        except DeriveError:
+            continue
+    numbers = [failure for failure in own if failure.suggestion]
+    for source, found in earlier if own and len(numbers) == len(own) else ():
+        printed = [link for link in _printed_links(source, found.judged) if is_numbers(link.right)]
+        if found.verdict != "wrong" and any(_follows(own, link, SOUND) for link in printed):
+            faults = tuple(replace(fault, verdict="rounding") for fault in result.faults)
+            method = f"it follows from the rounded value printed in ({source.id})"
+            return replace(
+                result,
+                verdict="rounding",
+                method=method,
+                faults=faults,
+                notes=(*result.notes, f"I{method[1:]}."),
+            )
+    return result
+
+
+@lru_cache(maxsize=1024)
+def _printed_links(claim: Claim, text: str) -> list[Link]:
+    """Each member of the claim against the head of its chain."""
+    found = []
+    for node in read_claim(claim, text)[0].shown.walk():
+        if node.kind == "chain":
+            head, *rest = node.members
+            for relation, member in zip(node.relations, rest, strict=True):
+                left, right = (member, head) if is_numbers(head) and relation == "=" else (head, member)
+                found.append(Link(left, "=" if relation == "approx" else relation, right, claim.scope))
+    return found
+
+
+def _is_heir(own: list[Failure], source: Claim, found: Result) -> bool:
+    starts = [fault.span[0] for fault in found.faults if fault.verdict == "wrong"]
+    for slip in _printed_links(source, found.judged):
+        if not any(slip.right.span[0] <= start < slip.right.span[1] for start in starts):
+            continue
+        if slip.relation in _INEQUALITIES:
+            if all(_follows_from_inequality(failure.link, slip) for failure in own):
+                return True
+        elif _follows(own, slip, (*SOUND, "rounding")) or all(_same_gap(failure, slip) for failure in own):
+            return True
+        elif _same_input(own, slip, source, found):
+            return True
+    return False
+
+
+def _follows(own: list[Failure], slip: Link, allowed: Collection[str]) -> bool:
+    links = {id(failure.link): failure for failure in own}.values()
+    return all(any(_standings(link, f) <= set(allowed) for link in as_printed(f.link, slip)) for f in links)
+
+
+def _standings(link: Link, failure: Failure) -> set[str]:
+    def at_points() -> Iterator[str]:
+        staged = failure.stage(link)
+        others = failure.others or (*points(staged.statement, staged.scope, _CHECKS),)
+        for point in others or (failure.point,):
+            yield from (cell.standing for cell in trial(staged, point))
+
+    try:
+        return set(at_points())
+    except DeriveError:
+        return {"unknown"}
+
+
+def _follows_from_inequality(link: Link, slip: Link) -> bool:
+    related = variables(slip.statement, slip.scope) & variables(link.statement, link.scope)
+    if link.relation not in _INEQUALITIES or not related:
+        return False
+    return decide(replace(link, scope=supposing(link.scope, (slip.statement,)))).verdict == "proved"
+
+
+def _same_input(own: list[Failure], slip: Link, source: Claim, found: Result) -> bool:
+    """Whether one mistyped input explains both claims."""
+    if not (is_numbers(slip.right) and all(failure.suggestion for failure in own)):
+        return False
+    link = own[0].link
+    shared = set(premises_behind(link.statement, link.scope)) & set(premises_behind(slip.left, slip.scope))
+    mistyped = _mistyped(source, found.judged) if shared else None
+    return bool(mistyped and mistyped.premise in shared and agree_in(amended(link.scope, mistyped), own))
+
+
+@lru_cache(maxsize=256)
+def _mistyped(claim: Claim, text: str) -> Slip | None:
+    return explain_by_slip(hear(claim, text).outcome)
+
+
+def _same_gap(failure: Failure, slip: Link) -> bool:
+    """Whether both equations are out by the very same amount, which is not a constant, at every point."""
+    link = failure.link
+    if not (failure.direct and link.relation == slip.relation == "="):
+        return False
+    shared = variables(link.statement, link.scope)
+    if not shared or shared != variables(slip.statement, slip.scope):
+        return False
+    gaps = []
+    for point in points(link.statement, link.scope, _CHECKS):
+        own, theirs = (evaluator_for(each.scope).value(_gap(each), point) for each in (link, slip))
+        if not same(own, theirs):
+            return False
+        gaps.append(own)
+    return sum(not same(gap, gaps[0]) and not same(gap, exact(0)) for gap in gaps) >= 2
+
+
+def _gap(link: Link) -> Node:
+    return Node("add", (link.right, Node("neg", (link.left,))))

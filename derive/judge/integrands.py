@@ -1,0 +1,86 @@
+"""The one exception to "wrong means false": a misprinted integrand whose total comes out right by luck."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import islice
+
+from derive.errors import DeriveError
+from derive.judge.edits import SMALLEST, changes
+from derive.judge.faults import failure
+from derive.judge.outcomes import Link, Outcome, evaluator_for
+from derive.judge.points import points
+from derive.judge.refutation import Evidence
+from derive.judge.trials import agrees
+from derive.latex import tree
+from derive.latex.tree import Node
+from derive.numeric.values import Point, exact, same
+
+_NOTE = "The two sides have the same total, so the result stands; only this step is misprinted."
+
+
+def _opened(node: Node) -> tuple[Node, Node] | None:
+    """For a multiple of one sum or integral: that sum or integral, and the same multiple of its body."""
+    if node.kind in ("sum", "int") and node.args[2].kind != "blank" and node.text != "dots":
+        return node, node.args[0]
+    if node.kind not in ("mul", "neg"):
+        return None
+    inner = [(place, found) for place, arg in enumerate(node.args) if (found := _opened(arg))]
+    if len(inner) != 1:
+        return None
+    place, (total, body) = inner[0]
+    return total, node.with_args(body if n == place else arg for n, arg in enumerate(node.args))
+
+
+def _bodies(link: Link) -> Link:
+    left, right = _opened(link.left), _opened(link.right)
+    return replace(link, left=left[1], right=right[1]) if left and right else link
+
+
+def misprinted_integrand(link: Link, source: str) -> Outcome | None:
+    left, right = _opened(link.left), _opened(link.right)
+    if not (left and right) or left[0].kind != right[0].kind or left[0].args[1:] != right[0].args[1:]:
+        return None
+    bodies = _bodies(link)
+    try:
+        inside = _points_inside(link, left[0])
+        evidence = Evidence(bodies)
+        evidence.gather(inside)
+        if "wrong" not in evidence.standings() or _is_reflection(bodies, left[0], inside):
+            return None
+        if same(evaluator_for(link.scope).value(link.left, evidence.point), exact(0)):
+            return None  # many different integrands give zero
+        slips = (change for change in changes(right[1], source, link.scope) if change.cost <= SMALLEST)
+        edited = (replace(bodies, right=change.applied(right[1])) for change in slips)
+        if not any(all(agrees(candidate, point) for point in inside) for candidate in edited):
+            return None
+    except DeriveError:
+        return None
+    found = failure(bodies, evidence.point, evidence.cells, 0)
+    what = "summand" if left[0].kind == "sum" else "integrand"
+    fault = replace(
+        found.fault, where=", ".join(filter(None, (link.where, f"the {what}"))), span=right[0].args[0].span
+    )
+    staged = replace(found, fault=fault, others=tuple(inside)).staged_from(link, _bodies)
+    return Outcome("wrong", f"the {what}s differ by one misprint", (staged,), notes=(_NOTE,))
+
+
+def _points_inside(link: Link, total: Node) -> list[Point]:
+    """Points of the domain, each with a value for the running variable."""
+    _, variable, low, high = total.args
+    evaluator, found = evaluator_for(link.scope), []
+    for number, point in enumerate(islice(points(link.statement, link.scope, 8), 8)):
+        start, end = evaluator.value(low, point), evaluator.value(high, point)
+        for step in (number % 3, number % 3 + 1):
+            offset = exact(step) if total.kind == "sum" else exact(step + 1) / exact(7 + number)
+            inside = {**point, variable.text: start + offset}
+            if evaluator.holds(tree.chain(variable, "<=", high), inside) and not same(start, end):
+                found.append(inside)
+    return found
+
+
+def _is_reflection(bodies: Link, total: Node, inside: list[Point]) -> bool:
+    """Running through the range backwards is a step of its own, not a misprint."""
+    _, variable, low, high = total.args
+    mirrored = Node("at", (bodies.right, variable, Node("add", (low, high, Node("neg", (variable,))))))
+    return all(agrees(replace(bodies, right=mirrored), point) for point in inside)

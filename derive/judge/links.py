@@ -1,0 +1,76 @@
+"""The verdict on one link, whatever its kind."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from derive.judge.asymptotics import decide_in_regime, regime
+from derive.judge.conventions import convention
+from derive.judge.decimals import printed_number
+from derive.judge.outcomes import Link, Outcome, combined
+from derive.judge.refutation import decide
+from derive.judge.sizes import decide_at_sizes, sizes_of
+from derive.latex import tree
+from derive.latex.tree import Node
+from derive.numeric.evaluator import with_sign
+from derive.paper.dependence import premises_behind, variables
+from derive.rules.lowering import context_for
+
+
+def judge_link(link: Link) -> Outcome:
+    names = sizes_of(link)
+    return decide_at_sizes(link, names, _written_out) if names else _written_out(link)
+
+
+def _written_out(link: Link) -> Outcome:
+    if any(node.kind == "pm" for node in link.statement.walk()):
+        return _both_signs(link)
+    if link.relation == "propto":
+        return Outcome("undecided", "a proportion does not say which names may enter its constant")
+    if link.relation in ("sim", "to", "approx"):
+        limit = regime(link.scope)
+        if limit and limit.members[0].text in variables(link.statement, link.scope):
+            return decide_in_regime(link, limit)
+        if link.relation != "approx" and not (link.relation == "sim" and printed_number(link.right)):
+            return Outcome("undecided", r"no regime is stated; give one, such as $n \to \infty$")
+        return decide(replace(link, relation="approx"))
+    outcome = decide(link)
+    return (
+        (_by_convention(link) or outcome) if outcome.verdict == "wrong" and link.relation == "=" else outcome
+    )
+
+
+def _both_signs(link: Link) -> Outcome:
+    """`±` on both sides claims two statements. On one side it lists two values, or offers a choice."""
+
+    def signed(sign: str, edited: Link) -> Link:
+        return replace(edited, left=with_sign(edited.left, sign), right=with_sign(edited.right, sign))
+
+    parts = []
+    for sign in "+-":
+        outcome = _written_out(signed(sign, link))
+        staged = (f.staged_from(link, lambda edited, s=sign: signed(s, edited)) for f in outcome.failures)  # type: ignore[misc]
+        parts.append(replace(outcome, failures=tuple(staged)))
+    both = combined(parts)
+    if both.holds or link.relation != "=":
+        return both
+    gaps = (Node("add", (side.left, Node("neg", (side.right,)))) for side in (signed(s, link) for s in "+-"))
+    either = decide(replace(link, left=Node("mul", tuple(gaps)), right=tree.integer(0)))
+    if either.verdict == "wrong":
+        return both
+    if either.holds and any(part.holds for part in parts):
+        return Outcome("undecided", "it holds with one of the two signs only")
+    return replace(either, notes=(*either.notes, "At each point it holds with one of the two signs."))
+
+
+def _by_convention(link: Link) -> Outcome | None:
+    for derived, printed in ((link.left, link.right), (link.right, link.left)):
+        nodes = (derived, *(premise.statement for premise in premises_behind(derived, link.scope)))
+        if any(part.kind == "op" and part.text == "R0" for node in nodes for part in node.walk()):
+            context = context_for(link.scope)
+            if found := convention(derived, printed, context):
+                verdict = "proved" if found.proved else "tested"
+                return Outcome(
+                    verdict, "another convention for R0", record=context.record, notes=(found.note,)
+                )  # type: ignore[arg-type]
+    return None

@@ -1,0 +1,116 @@
+"""Put a link to the rule engine."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import sympy
+
+from derive.algebra import arrays
+from derive.algebra.conditions import All, AtMost, Condition, Equal, Unequal
+from derive.algebra.lifting import lift
+from derive.algebra.terms import Bound, Inert, Term
+from derive.errors import LimitError, Undefined, Unsupported
+from derive.judge.outcomes import Link
+from derive.judge.trials import Cell
+from derive.latex import tree
+from derive.latex.printer import to_latex
+from derive.rules.engine import Context, Record, Step, proved
+from derive.rules.lowering import context_for, lower
+
+Goal = Callable[[Context], Condition]
+
+# These say how a proof was organised, not what it rests on.
+_PLUMBING = frozenset({"definition", "each part", "closed forms", "cases", "case", "implication", "extreme"})
+_MOST_NAMED = 4
+
+
+@dataclass(frozen=True)
+class Attempt:
+    succeeded: bool
+    record: Record
+    method: str = ""
+    excluded: tuple[str, ...] = ()
+
+
+def attempt(
+    link: Link, cells: Sequence[Cell] = (), goal: Goal | None = None, most_cost: int = 100
+) -> Attempt:
+    """Try to prove the link. `cells` says which entries are only claimed to their printed precision."""
+    context = context_for(link.scope)
+    try:
+        if any(cell.standing == "rounds" for cell in cells):
+            succeeded = _prove_rounded(link, cells, context)
+        else:
+            relation = "=" if link.relation == "approx" else link.relation
+            stated = goal(context) if goal else lower(tree.chain(link.left, relation, link.right), context)
+            succeeded = context.prove(stated, most_cost)
+    except (Unsupported, Undefined, LimitError) as obstacle:
+        return Attempt(False, Record(), getattr(obstacle, "cause", str(obstacle)))
+    if not succeeded:
+        return Attempt(False, Record(), "no rule applies")
+    return Attempt(True, context.record, _method(context.record.steps), excluded(context))
+
+
+def _prove_rounded(link: Link, cells: Sequence[Cell], context: Context) -> bool:
+    pairs = arrays.paired(*(context.solve(lower(side, context)) for side in (link.left, link.right)))
+    for (derived, printed), cell in zip(pairs, cells, strict=True):
+        if cell.standing != "rounds" or cell.number is None:
+            if not context.prove(Equal(derived, printed)):
+                return False
+            continue
+        half = sympy.Rational(cell.number.unit.numerator, 2 * cell.number.unit.denominator)
+        within = All(AtMost(printed - half, derived), AtMost(derived, printed + half))
+        if not context.holds(within):
+            return False
+        value = f"{derived.evalf(cell.number.significant + 3)}" if not derived.free_symbols else "constant"
+        note = proved(f"The exact value is {value}, which rounds to the printed one.")
+        context.show("rounding", tree.chain(_brief(derived, link), "approx", _digits(cell, printed)), note)
+    return True
+
+
+def _brief(derived: Term, link: Link) -> tree.Node:
+    """The exact value, unless it runs to hundreds of digits."""
+    if any(max(abs(number.p), number.q) > 10**24 for number in derived.atoms(sympy.Rational)):
+        return tree.Node("num", (), f"{float(derived):.10f}".lstrip("-")) if derived > 0 else link.left
+    return lift(derived)
+
+
+def _digits(cell: Cell, printed: Term) -> tree.Node:
+    return cell.number.digits if cell.number and cell.number.scale == 1 else lift(printed)
+
+
+def _rules(steps: Sequence[Step]) -> Iterator[str]:
+    for step in steps:
+        yield step.rule
+        yield from _rules(step.steps)
+
+
+def _method(steps: Sequence[Step]) -> str:
+    names = [name for name in dict.fromkeys(_rules(steps)) if name not in _PLUMBING]
+    return ", ".join(names[:_MOST_NAMED]) or "normal form"
+
+
+def excluded(context: Context) -> tuple[str, ...]:
+    """The poles that the domain does not already rule out, as equations."""
+    domain, found = context.domain, {}
+    for pole in dict.fromkeys(context.record.poles):
+        if any(isinstance(free, Bound) for free in pole.free_symbols):
+            continue
+        try:
+            if domain.holds(pole, 0):
+                continue
+            for factor, count in domain.factors(pole.left)[1]:
+                if count > 0 and not domain.holds(Unequal(factor, 0)):
+                    found[_equation(factor)] = None
+        except (Unsupported, Undefined, LimitError):
+            continue
+    return tuple(found)
+
+
+def _equation(zero: Term) -> str:
+    constant, rest = zero.as_coeff_Add()
+    if rest.could_extract_minus_sign() and not rest.has(Inert):
+        constant, rest = -constant, -rest
+    return to_latex(tree.chain(lift(rest), "=", lift(-constant)))

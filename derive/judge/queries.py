@@ -1,0 +1,117 @@
+"""The value of an expression under the premises, derived by the engine and checked by the evaluator."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from derive import results
+from derive.algebra.export import from_digits, to_sympy
+from derive.algebra.lifting import lift
+from derive.algebra.terms import Inert, Packed, Term, subterms
+from derive.errors import InputError, Undefined, Unsupported
+from derive.judge.outcomes import Link, evaluator_for
+from derive.judge.points import points
+from derive.judge.presenting import simplest, step_printer
+from derive.judge.proofs import excluded
+from derive.judge.refutation import DISAGREEMENT, Evidence
+from derive.latex import tree
+from derive.latex.printer import to_latex
+from derive.latex.tree import Node
+from derive.latex.unicode import to_unicode
+from derive.numeric.values import cells, is_exact, show
+from derive.paper.dependence import constraints, premises_behind, variables
+from derive.paper.formulas import placed, read_formula, refusal
+from derive.paper.model import Formula, Scope
+from derive.rules.lowering import context_for, lower
+from derive.rules.steps import describe
+
+_SPOT_CHECKS = 3
+
+
+@dataclass(frozen=True)
+class Answer:
+    term: Term
+    steps: tuple[results.Step, ...] = ()
+    assumes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    numeric: Node | None = None  # the digits, when only the evaluator has the value
+
+    @cached_property
+    def node(self) -> Node:
+        return self.numeric or lift(self.term)
+
+    @cached_property
+    def value(self) -> Any:
+        """A SymPy object, in plain symbols named as SymPy names them: `beta`, `alpha_F`."""
+        return to_sympy(self.term)
+
+    @cached_property
+    def text(self) -> str:
+        return to_unicode(self.node)
+
+    @cached_property
+    def latex(self) -> str:
+        return to_latex(self.node)
+
+
+def answer(formula: Formula, scope: Scope, explain: bool = False) -> Answer:
+    node = read_formula(formula, scope.vocabulary)
+    if node.kind in tree.STATEMENTS:
+        raise refusal(formula, "this is a statement; check it, or ask for one side of it", None)
+    premises = (*premises_behind(node, scope), *constraints(node, scope))
+    assumes = tuple(dict.fromkeys(premise.source.text for premise in premises if premise.assumed))
+    with placed(formula):
+        try:
+            return _exact(node, scope, explain, assumes)
+        except (Unsupported, Undefined) as obstacle:
+            if (found := _numeric(node, scope, assumes)) is None:
+                raise InputError(f"no value: {obstacle}") from None
+            return found
+
+
+def _exact(node: Node, scope: Scope, explain: bool, assumes: tuple[str, ...]) -> Answer:
+    context = context_for(scope)
+    term = context.solve(lower(node, context))
+    if not (node.kind == "op" and node.text in ("expand", "factor")):
+        term = simplest(term, context)
+    notes = [f"Not where ${place}$." for place in excluded(context)]
+    if not subterms(term, Packed):  # the evaluator would take longer than the engine did
+        _spot_check(Link(node, "=", lift(term), scope))
+        if not term.free_symbols and subterms(term, Inert) and (found := _numeric(node, scope, assumes)):
+            return found
+        notes += _decimal(term)
+    steps = describe(context.record.steps, step_printer(scope)) if explain else ()
+    return Answer(term, steps, assumes, tuple(notes))
+
+
+def _spot_check(link: Link) -> None:
+    evidence = Evidence(link)
+    evidence.gather(points(link.statement, link.scope, _SPOT_CHECKS))
+    if "wrong" in evidence.standings():
+        raise InputError(DISAGREEMENT)
+    if evidence.hole is not None and not evidence.passed and not variables(link.left, link.scope):
+        raise Undefined(evidence.obstacle.partition(": ")[2])
+
+
+def _decimal(term: Term) -> list[str]:
+    if term.free_symbols or not term.is_number or term.is_Integer or term.is_infinite:
+        return []
+    return [f"About {term.evalf(10)}".rstrip("0").rstrip(".") + "."] if term.is_real else []
+
+
+def _numeric(node: Node, scope: Scope, assumes: tuple[str, ...]) -> Answer | None:
+    if variables(node, scope):
+        return None
+    try:
+        value = evaluator_for(scope).value(node, {})
+    except (Unsupported, Undefined):
+        return None
+    return None if evaluator_for(scope).unknowns(node, {}) else _from_value(value, assumes)
+
+
+def _from_value(value: Any, assumes: tuple[str, ...]) -> Answer | None:
+    found = from_digits([(position, show(cell)) for position, cell in cells(value)])
+    note = "Evaluated directly." if is_exact(value) else "Evaluated numerically; no closed form was found."
+    return found and Answer(found[0], (), assumes, (note,), found[1])

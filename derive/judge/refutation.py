@@ -1,0 +1,144 @@
+"""The verdict on one plain link: the evaluator looks for a failure, and the engine for a proof."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+from derive.errors import LimitError, Undefined, Unsupported
+from derive.judge.faults import failure
+from derive.judge.outcomes import Link, Outcome
+from derive.judge.points import complete, points
+from derive.judge.proofs import Goal, attempt
+from derive.judge.trials import Cell, trial
+from derive.judge.witnesses import proposals
+from derive.latex.tree import name
+from derive.latex.unicode import to_unicode
+from derive.numeric.values import Point, exact, show
+from derive.paper.dependence import variables
+from derive.rules.lowering import context_for
+
+SPOT_CHECKS = 12  # points at which a proof is checked
+TESTS = 48  # points at which a statement with no proof is tried
+FEWEST_TESTS = 5
+_MOST_REFUSALS = 4
+_CHEAP = 20  # the cost of the rules that are asked to second a counterexample
+DISAGREEMENT = "the rule engine and the evaluator disagree, which is a bug in derive; please report it"
+
+
+@dataclass
+class Evidence:
+    """What the evaluator has seen of a link."""
+
+    link: Link
+    passed: int = 0
+    refusals: int = 0
+    tried: int = 0
+    cells: list[Cell] = field(default_factory=list)  # at the worst point so far
+    point: Point = field(default_factory=dict)
+    obstacle: str = "no point that meets the premises was found"
+    hole: Point | None = None  # where a side has no value
+
+    def standings(self) -> set[str]:
+        return {cell.standing for cell in self.cells}
+
+    def gather(self, candidates: Iterable[Point]) -> None:
+        for point in candidates:
+            if "wrong" in self.standings() or (self.refusals >= _MOST_REFUSALS and not self.passed):
+                return
+            self.tried += 1
+            self._try(point)
+
+    def _try(self, point: Point) -> None:
+        try:
+            cells = trial(self.link, point)
+        except Undefined as hole:
+            self.obstacle, self.hole = f"it has no value at any point tried: {hole}", self.hole or point
+            return
+        except (Unsupported, LimitError) as obstacle:
+            self.obstacle = getattr(obstacle, "cause", str(obstacle))
+            self.refusals += _MOST_REFUSALS if isinstance(obstacle, LimitError) else 1
+            return
+        if _severity(cells) > _severity(self.cells):
+            self.cells, self.point = cells, point
+        if any(cell.standing == "unknown" for cell in cells):
+            self.obstacle = "the two sides are too close to call"
+        else:
+            self.passed += 1
+
+
+def _severity(cells: list[Cell]) -> int:
+    order = ("unknown", "exact", "rounds", "near", "rounding", "wrong")
+    return max((order.index(cell.standing) for cell in cells), default=-1)
+
+
+def decide(link: Link, goal: Goal | None = None) -> Outcome:
+    evidence = Evidence(link)
+    stream = _points(link, evidence)
+    evidence.gather(islice(stream, SPOT_CHECKS))
+    if not evidence.passed:
+        evidence.gather(stream)
+    if evidence.standings() & {"wrong", "rounding"}:
+        return _refuted(evidence, goal)
+    if not evidence.cells:
+        return Outcome("undecided", evidence.obstacle)
+    near = "near" in evidence.standings()
+    proof = None if near else attempt(link, evidence.cells, goal)
+    approximate = near or "rounds" in evidence.standings()
+    if proof and proof.succeeded:
+        places = proof.excluded or _hole(evidence)
+        return Outcome("proved", proof.method, record=proof.record, excluded=places, approximate=approximate)
+    evidence.gather(stream)
+    if link.relation != "=" or any(node.kind == "op" for node in link.statement.walk()):
+        evidence.gather(_proposed(link))
+    if evidence.standings() & {"wrong", "rounding"}:
+        return _refuted(evidence, goal)
+    if evidence.passed < min(FEWEST_TESTS, evidence.tried):
+        return Outcome("undecided", evidence.obstacle)
+    method = "evaluated directly" if evidence.tried == 1 else f"no failure at {evidence.passed} points"
+    method += ", to the precision of the printed inputs" if "near" in evidence.standings() else ""
+    return Outcome("tested", method, excluded=_hole(evidence), approximate=approximate)
+
+
+def _points(link: Link, evidence: Evidence) -> Iterator[Point]:
+    try:
+        yield from points(link.statement, link.scope, TESTS)
+    except (Unsupported, Undefined, LimitError) as obstacle:
+        evidence.obstacle = getattr(obstacle, "cause", str(obstacle))
+
+
+def _proposed(link: Link) -> Iterator[Point]:
+    try:
+        for values in proposals(link.statement, context_for(link.scope)):
+            partial = {name: exact(value) for name, value in values.items()}
+            if (point := complete(partial, link.statement, link.scope)) is not None:
+                yield point
+    except (Unsupported, Undefined, LimitError):
+        return
+
+
+def _hole(evidence: Evidence) -> tuple[str, ...]:
+    if not evidence.hole:
+        return ()
+    needed = sorted(variables(evidence.link.statement, evidence.link.scope) & set(evidence.hole))
+    return (
+        (", ".join(f"{variable} = {show(evidence.hole[variable])}" for variable in needed),) if needed else ()
+    )
+
+
+def _refuted(evidence: Evidence, goal: Goal | None) -> Outcome:
+    link, cells = evidence.link, evidence.cells
+    wrong = "wrong" in evidence.standings()
+    if link.relation == "approx" and not any(cell.number for cell in cells):
+        return Outcome("undecided", r"an approximation with no regime; give one, such as $n \to \infty$")
+    if wrong and not any(cell.number for cell in cells) and attempt(link, (), goal, _CHEAP).succeeded:
+        point = ", ".join(f"{to_unicode(name(key))} = {show(value)}" for key, value in evidence.point.items())
+        return Outcome("undecided", f"{DISAGREEMENT} (at {point})")
+    failing = (place for place, cell in enumerate(cells) if cell.standing in ("wrong", "rounding"))
+    failures = tuple(failure(link, evidence.point, cells, place) for place in failing)
+    if wrong:
+        return Outcome(
+            "wrong", "counterexample" if failures[0].fault.point else "direct evaluation", failures
+        )
+    return Outcome("rounding", "compared at the printed precision", failures, approximate=True)

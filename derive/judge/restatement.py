@@ -1,0 +1,44 @@
+"""Whether a claim only says what a premise says."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from derive.judge.outcomes import Link
+from derive.latex import tree
+from derive.latex.tree import Node
+from derive.paper.links import links, unguarded
+from derive.paper.model import Scope
+
+_MIRRORED = {">": "<", ">=": "<="}
+
+
+def canonical(node: Node) -> str:
+    """The same text for trees that differ only in the order of their terms and factors."""
+    parts = [canonical(arg) for arg in node.args]
+    return f"{node.kind}:{node.text}({','.join(sorted(parts) if node.kind in ('add', 'mul') else parts)})"
+
+
+def _key(statement: Node) -> tuple[str, ...]:
+    left, right = map(canonical, statement.members)
+    relation = statement.relations[0]
+    if relation in _MIRRORED or (relation in ("=", "!=") and right < left):
+        left, right = right, left
+    return left, _MIRRORED.get(relation, relation), right
+
+
+@lru_cache(maxsize=64)
+def _stated(scope: Scope) -> frozenset[tuple[str, ...]]:
+    parts = [unguarded(link.statement)[0] for premise in scope.premises for link in links(premise)]
+    return frozenset(map(_key, parts))
+
+
+def restates(link: Link) -> bool:
+    """A printed value against a query is a comparison, even when the query names a premise."""
+    if link.left.span == tree.NOWHERE or link.right.span == tree.NOWHERE:
+        return False
+    if any(
+        node.kind == "matrix" or node.text in link.scope.vocabulary.arrays for node in link.statement.walk()
+    ):
+        return any(link.statement == premise.statement for premise in link.scope.premises)
+    return _key(link.statement) in _stated(link.scope)

@@ -1,0 +1,91 @@
+"""Statements about a symbolic number of variables or rows, tried at several sizes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import product
+
+from derive.errors import DeriveError, Unsupported
+from derive.judge.outcomes import Link, Outcome, combined, evaluator_for
+from derive.judge.points import complete
+from derive.latex import tree
+from derive.latex.sizes import size_variables, write_out
+from derive.latex.unicode import to_unicode
+from derive.numeric.values import exact, to_fraction
+from derive.paper.dependence import premises_behind
+from derive.paper.premises import at_sizes
+
+_SIZES = (3, 2, 4, 1, 5, 0, 6)  # the first is big enough to show a pattern and small enough to redo by hand
+_SIZES_TRIED = 4
+
+
+def sizes_of(link: Link) -> list[str]:
+    nodes = (link.statement, *(premise.statement for premise in premises_behind(link.statement, link.scope)))
+    return sorted(frozenset().union(*map(size_variables, nodes)))
+
+
+def _written_out(values: dict[str, int], link: Link) -> Link:
+    left, _, right = write_out(link.statement, values).args
+    return replace(link, left=left, right=right, scope=at_sizes(link.scope, values))
+
+
+def decide_at_sizes(link: Link, names: list[str], decide: Callable[[Link], Outcome]) -> Outcome:
+    fixed = {name: size for name in names if (size := _fixed(name, link)) is not None}
+    free = [name for name in names if name not in fixed]
+    outcomes: dict[str, Outcome] = {}
+    obstacle = "no size meets the premises"
+    for chosen in _choices(free, link):
+        stage = partial(_written_out, fixed | chosen)
+        try:
+            outcome = decide(stage(link))
+        except Unsupported as refusal:
+            obstacle = str(refusal)
+            continue
+        shown = {name: str(size) for name, size in chosen.items()}
+        failures = (
+            replace(f, fault=replace(f.fault, point={**shown, **f.fault.point})).staged_from(link, stage)
+            for f in outcome.failures
+        )
+        outcome = replace(outcome, failures=tuple(failures))
+        if outcome.failures or not free:
+            return outcome
+        if outcome.holds:
+            outcomes[", ".join(f"{to_unicode(tree.name(name))} = {size}" for name, size in shown.items())] = (
+                outcome
+            )
+        else:
+            obstacle = outcome.method
+        if len(outcomes) == _SIZES_TRIED:
+            break
+    if len(outcomes) < 2:
+        return Outcome("undecided", obstacle)
+    whole = combined(outcomes.values())
+    how = "proved" if whole.verdict == "proved" else "no failure"
+    first = next(iter(outcomes.values()))
+    return replace(
+        whole,
+        verdict="tested",
+        method=f"{how} at the sizes {'; '.join(sorted(outcomes))}",
+        record=first.record,
+    )
+
+
+def _fixed(name: str, link: Link) -> int | None:
+    if name not in link.scope.names:
+        return None
+    try:
+        size = to_fraction(evaluator_for(link.scope).value(tree.name(name), {}))
+    except DeriveError:
+        return None
+    return int(size) if size is not None and size.denominator == 1 else None
+
+
+def _choices(names: list[str], link: Link) -> Iterator[dict[str, int]]:
+    about = tree.listing(map(tree.name, names))
+    ranked = sorted(product(range(len(_SIZES)), repeat=min(len(names), 4)), key=sum)
+    for ranks in ranked if len(names) <= 4 else ():
+        chosen = {name: _SIZES[rank] for name, rank in zip(names, ranks, strict=True)}
+        if complete({name: exact(size) for name, size in chosen.items()}, about, link.scope) is not None:
+            yield chosen
