@@ -62,7 +62,7 @@ class Chooser:
 
     def choose(
         self, wishes: Mapping[str, Wish], fixed: Point, rng: Random, turn: int, attempt: int
-    ) -> dict[str, Value] | None:
+    ) -> Point | None:
         point = dict(fixed)
         for group in self._groups:
             names = [name for name in group if name not in fixed]

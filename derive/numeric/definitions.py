@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from derive.errors import Undefined
+from derive.errors import Undefined, Unsupported
 from derive.latex.tree import Node
 from derive.limits import require
-from derive.numeric.jets import constant
+from derive.numeric.jets import HIGHEST_ORDER, Jet, OrderExhausted, constant
 from derive.numeric.powers import Mode, shortened
 from derive.numeric.scalars import Value, is_whole, key
-from derive.numeric.statements import decide, related
+from derive.numeric.statements import OnBoundary, decide, holds, related
 from derive.numeric.values import Point, show
 from derive.paper.model import Clause, Definition, Scope
 
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _NESTED = 20  # calls on Python's stack before the deepest is set aside and done first
 _MEMO_SIZE = 300_000
+_JET_COST = 8  # a term of a jet is about as much work as this many terms of a sum
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,11 @@ class Definitions:
                 with self._evaluator.using(pending[-1].mode):
                     self._descend(pending[-1])
                 pending.pop()
+            except OrderExhausted:
+                # Each step down takes a derivative, and there are more steps than any jet has terms.
+                if first.mode.order >= 8 and len(pending) * _NESTED > HIGHEST_ORDER:
+                    raise Unsupported("a differential recurrence is too deep to unroll at a point") from None
+                raise
             except _SetAside as aside:
                 deep = aside.args[0]
                 require("depth", len(pending) * _NESTED, "a recurrence goes down")
@@ -118,19 +124,34 @@ class Definitions:
         try:
             if call.definition.recursive and not all(map(is_whole, call.slots[: call.definition.family[1]])):
                 raise Undefined("an index of a recurrence is not a whole number")
-            for clause in call.definition.clauses:
-                if (point := self._match(clause, call)) is not None:
-                    result = shortened(self._evaluator.walk(clause.body, point), call.mode)
-                    break
-            else:
-                raise Undefined(f"no premise gives {_label(call)}")
+            clause, point = self._choose(call)
+            result = shortened(self._evaluator.walk(clause.body, point), call.mode)
+            if type(result) is Jet:
+                self._evaluator.spend(_JET_COST * len(result.terms), "a recurrence's derivatives run")
         except Undefined as error:
             result = error
         self._memo[call.key] = result
         return result
 
-    def _match(self, clause: Clause, call: _Call) -> Point | None:
-        slots, evaluator = call.slots, self._evaluator
+    def _choose(self, call: _Call) -> tuple[Clause, Point]:
+        """The first clause that applies. Where its guard ends and none begins, derivatives are one-sided."""
+        ending = None
+        for clause in call.definition.clauses:
+            if (point := self._bind(clause, call)) is None:
+                continue
+            applies = self._applies(clause, point)
+            if applies is not False and ending is not None:
+                raise Undefined("there is no derivative where one clause gives way to another")
+            if applies:
+                return clause, point
+            if applies is None:
+                ending = clause, point
+        if ending and self._applies(ending[0], {name: constant(value) for name, value in ending[1].items()}):
+            return ending
+        raise Undefined(f"no premise gives {_label(call)}")
+
+    def _bind(self, clause: Clause, call: _Call) -> Point | None:
+        slots = call.slots
         if len(clause.patterns) != len(slots):
             return None
         point = dict(call.point)
@@ -140,14 +161,23 @@ class Definitions:
             matched.add(slot)
         for slot, pattern in enumerate(clause.patterns):
             if slot not in matched:
-                wanted = evaluator.walk(pattern, point)
-                # Under a derivative f(0) = 1 says nothing of the neighbours of 0, so `related` refuses it.
-                if not decide(related(wanted, "=", slots[slot])):
+                wanted, given = self._evaluator.walk(pattern, point), slots[slot]
+                # Under a derivative, f(0) = 1 says nothing of the neighbours of 0.
+                moving = type(wanted) is Jet or type(given) is Jet
+                if not (key(wanted) == key(given) if moving else decide(related(wanted, "=", given))):
                     return None
-        for guard in clause.guards:
-            if not decide(evaluator.holds(guard, point)):
-                return None
         return point
+
+    def _applies(self, clause: Clause, point: Point) -> bool | None:
+        """Whether the guards hold. None when a derivative is taken just where one of them ends."""
+        answer: bool | None = True
+        for guard in clause.guards:
+            try:
+                if not decide(holds(self._evaluator, guard, point)):
+                    return False
+            except OnBoundary:
+                answer = None
+        return answer
 
 
 def _label(call: _Call) -> str:
@@ -181,7 +211,8 @@ def _size(node: Node) -> int:
 
 
 def _reach(definition: Definition, scope: Scope) -> _Reach:
-    names, heads = dict.fromkeys(definition.parameters), {}
+    names = dict.fromkeys(definition.parameters)
+    heads: dict[str, None] = {}
     seen, waiting = {id(definition)}, [definition]
     while waiting:
         roots = [

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from flint import acb, arb, fmpq
 
@@ -13,8 +14,19 @@ from derive.numeric.jets import Jet, constant
 from derive.numeric.scalars import ZERO, Infinity, Value, is_number
 from derive.numeric.values import Point, exact
 
+if TYPE_CHECKING:
+    from derive.numeric.evaluator import Evaluator
+
 # An estimated error is multiplied by this, so that a gap must be far beyond it to count as a difference.
 SAFETY = 1000
+FAR_PRECISION = 4096  # bits, for values astronomically close to the point of a limit
+
+
+def begin_estimate(evaluator: Evaluator) -> None:
+    """An inner limiting process has to go further than an outer one, so it cannot start from far out."""
+    if evaluator.mode.precision >= FAR_PRECISION:
+        raise Unsupported("a series, integral or limit cannot be worked out this close to another limit")
+    evaluator.estimated = True
 
 
 def numbers_in(value: Value) -> list[Value]:
@@ -54,7 +66,7 @@ def numberwise(function: Callable[[Sequence[Value]], Value], values: Sequence[Va
         return Vector(runs) if type(first) is Vector else Matrix([next(runs) for _ in r] for r in first.rows)
     if not any(type(value) is Jet for value in values):
         return function(values)
-    shape = sum(value for value in values if type(value) is Jet)
+    shape = sum((value for value in values if type(value) is Jet), ZERO)
     tables = [value.terms if type(value) is Jet else {0: value} for value in values]
     return shape.with_terms({m: function([table.get(m, ZERO) for table in tables]) for m in shape.terms})
 

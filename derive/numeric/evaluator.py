@@ -47,7 +47,8 @@ class Evaluator:
         self.infinitesimals: dict[tuple[str, int], int] = {}
         self._definitions = Definitions(self)
         self._running = False
-        self.spent = 0
+        self.spent = 0  # terms and recurrence values, in this evaluation
+        self.estimated = False  # a series, integral or limit brought in an error that more digits cannot mend
 
     def value(self, node: Node, point: Point) -> Value:
         """Raises Undefined, Unsupported or LimitError rather than return a value that may be wrong."""
@@ -106,19 +107,18 @@ class Evaluator:
         self._definitions.trim()
         self.made_up.begin(point)
         before = self.mode, ctx.prec
-        self._running = True
+        self._running, self.estimated = True, False
         try:
             while True:
                 mode, ctx.prec, self.spent = self.mode, self.mode.precision, 0
-                # Sums, integrals and limits to infinity have errors of their own, which digits do not mend.
                 last = mode.precision >= _HIGHEST_PRECISION
                 try:
                     result = work()
-                    if last or good(result) or self.spent > 200:
+                    if last or good(result) or self.estimated:
                         return result
                     self.mode = mode._replace(precision=4 * mode.precision)
                 except Imprecise:
-                    if last or self.spent > 200:
+                    if last or self.estimated:
                         raise
                     self.mode = mode._replace(precision=4 * mode.precision)
                 except OrderExhausted:

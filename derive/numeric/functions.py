@@ -173,7 +173,7 @@ def binomial(n: Value, k: Value, mode: Mode) -> Value:
             return ZERO
         if is_whole(n):
             if mode.keeps_exact(count * ((int(n) // max(count, 1)).bit_length() + 1), integer=True):
-                return fmpq(math.comb(int(n), count))
+                return fmpq(fmpz(int(n) - count + 1).rising(count) // fmpz.fac_ui(count))
         elif count <= 500:
             return math.prod(((n - j) * fmpq(1, j + 1) for j in range(count)), start=ONE)
     elif is_whole(n - k):

@@ -13,9 +13,8 @@ from flint import acb, fmpq
 from derive.errors import Undefined, Unsupported
 from derive.latex.tree import Node, integer, substitute
 from derive.numeric import quadrature
-from derive.numeric.estimates import sure_size
+from derive.numeric.estimates import begin_estimate, sure_size
 from derive.numeric.jets import constant
-from derive.numeric.limits import FAR_PRECISION
 from derive.numeric.scalars import ZERO, Infinity, Value, is_number, is_real, is_zero, sign
 from derive.numeric.values import Point, compare, divide, same
 from derive.paper.model import Scope
@@ -31,8 +30,7 @@ _PROBES = fmpq(3, 11), fmpq(14, 11), fmpq(-74, 11)
 
 def integral(evaluator: Evaluator, node: Node, point: Point) -> Value:
     body, variable, low, high = node.args
-    if evaluator.mode.precision >= FAR_PRECISION:
-        raise Unsupported("an integral cannot be worked out this close to a limit")
+    begin_estimate(evaluator)
 
     def f(x: Value) -> Value:
         return evaluator.walk(body, {**point, variable.text: x})
@@ -88,9 +86,9 @@ def _whole_turns(evaluator: Evaluator, f: Function, start: Value, end: Value) ->
 
 def _piece(evaluator: Evaluator, f: Function, start: Value, end: Value, parts: int = 4) -> Value:
     if type(end) is Infinity:
-        total = quadrature.singular(evaluator, lambda t: f(start + t), endless=True)
+        total = quadrature.endless(evaluator, lambda t: f(start + t))
     elif type(start) is Infinity:
-        total = quadrature.singular(evaluator, lambda t: f(end - t), endless=True)
+        total = quadrature.endless(evaluator, lambda t: f(end - t))
     else:
         length = end - start
         if is_zero(length):
@@ -101,7 +99,7 @@ def _piece(evaluator: Evaluator, f: Function, start: Value, end: Value, parts: i
 
         total = quadrature.smooth(evaluator, scaled)
         if total is None:
-            total = quadrature.singular(evaluator, scaled, endless=False)
+            total = quadrature.singular(evaluator, scaled)
         if total is None and parts > 1:  # |sin x| has its corners at simple fractions of the range
             cuts = [start + length * fmpq(k, parts) for k in range(parts + 1)]
             total = sum((_piece(evaluator, f, a, b, 1) for a, b in pairwise(cuts)), ZERO)

@@ -11,7 +11,16 @@ from flint import acb, fmpq
 
 from derive.errors import LimitError, Undefined, Unsupported
 from derive.latex.tree import Node, listing, name
-from derive.numeric.estimates import SAFETY, horizon, numberwise, size, sure_size, widened
+from derive.numeric.estimates import (
+    FAR_PRECISION,
+    SAFETY,
+    begin_estimate,
+    horizon,
+    numberwise,
+    size,
+    sure_size,
+    widened,
+)
 from derive.numeric.scalars import ONE, ZERO, Infinity, Value, is_real
 from derive.numeric.values import Point, same
 from derive.paper.dependence import variables
@@ -21,7 +30,6 @@ if TYPE_CHECKING:
 
 Term = Callable[[fmpq], Value]
 
-FAR_PRECISION = 4096
 _FAR = 1 << 256, 1 << 768, 1 << 1024
 _EFFORT = 20_000  # terms and recurrence values after which no longer stretch of a sequence is tried
 _NOT_CLEAR = "a limit does not settle clearly enough to be worked out"
@@ -99,6 +107,7 @@ def _one_sided(evaluator: Evaluator, node: Node, point: Point, side: int) -> Val
 
 def _along(evaluator: Evaluator, term: Term, step: fmpq, reach: int) -> Value:
     """The limit of `term` as its argument grows, taken at multiples of `step` past whole numbers."""
+    begin_estimate(evaluator)
     mode = evaluator.mode._replace(loose=True)
     far = None
     with suppress(LimitError, Unsupported), evaluator.using(mode._replace(precision=FAR_PRECISION)):

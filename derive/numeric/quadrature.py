@@ -25,8 +25,8 @@ NOT_CLEAR = "an integral does not settle clearly enough to be worked out"
 
 def periodic(evaluator: Evaluator, f: Integrand) -> Value | None:
     """Over [0, 1], by the trapezoid rule. The counts share no factor, so one frequency cannot fool two."""
-    shift = fmpq(5, 13)
-    rules = (((acb((k + shift) / n), fmpq(1, n)) for k in range(n)) for n in (13, 23, 47, 97, 197, 397))
+    shift = fmpq(5, 1117)
+    rules = (((acb(fmpq(k, n) + shift), fmpq(1, n)) for k in range(n)) for n in (13, 23, 47, 97, 197, 397))
     return _agreed(evaluator, f, rules, patience=6)
 
 
@@ -63,31 +63,56 @@ def _gauss(count: int, precision: int) -> Rule:
 
 
 @cache
-def _exponential_node(t: float, endless: bool, precision: int) -> tuple[acb, acb]:
-    growth, slope = (arb(t).sinh() * 1.5).exp(), arb(t).cosh() * 1.5
-    if endless:
-        return acb(growth), acb(growth * slope)
-    odds = growth * growth
-    return _skewed(odds / (1 + odds), 2 * slope * odds / (1 + odds) ** 2)
+def _bounded_node(t: float, precision: int) -> tuple[acb, acb]:
+    odds = (arb(t).sinh() * 3).exp()
+    return _skewed(odds / (1 + odds), 3 * arb(t).cosh() * odds / (1 + odds) ** 2)
 
 
-def singular(evaluator: Evaluator, f: Integrand, endless: bool) -> Value | None:
-    """Over [0, 1], or [0, ∞) if `endless`, by a double-exponential rule, which bears singular ends."""
+@cache
+def _fading_node(t: float, precision: int) -> tuple[acb, acb]:
+    """For an integrand that falls exponentially, which needs few nodes far out."""
+    crowding = arb(-1.5 * t).exp()
+    node = (1.5 * t - crowding).exp()
+    return acb(node), acb(node * (1 + crowding) * 1.5)
+
+
+@cache
+def _endless_node(t: float, precision: int) -> tuple[acb, acb]:
+    node = (arb(t).sinh() * 1.5).exp()
+    return acb(node), acb(node * arb(t).cosh() * 1.5)
+
+
+def singular(evaluator: Evaluator, f: Integrand) -> Value | None:
+    """Over [0, 1], where either end may be singular."""
+    return _double_exponential(evaluator, f, _bounded_node)
+
+
+def endless(evaluator: Evaluator, f: Integrand) -> Value | None:
+    """Over [0, ∞)."""
+    fades = size(f(acb(1 << 20))) <= size(f(acb(fmpq(8, 7)))) * 1e-300
+    return _double_exponential(evaluator, f, _fading_node if fades else _endless_node)
+
+
+def _double_exponential(
+    evaluator: Evaluator, f: Integrand, nodes: Callable[[float, int], tuple[acb, acb]]
+) -> Value | None:
+    """Takahasi and Mori's rule: the trapezoid rule in a variable t that crowds the nodes towards the ends."""
     mode = evaluator.mode._replace(loose=True)
 
     def term(t: float) -> Value:
         # Enough further bits to tell the node from the end that it crowds.
-        extra = 128 * int(4.4 * math.sinh(abs(t)) / 128 + 0.5)
+        crowded = t < 0 or nodes is _bounded_node
+        extra = 128 * int(4.4 * math.sinh(abs(t)) / 128 + 0.5) if crowded else 0
         evaluator.spend(1, "the points of an integral run")
         with evaluator.using(mode._replace(precision=mode.precision + extra)):
-            node, weight = _exponential_node(t, endless, ctx.prec)
+            node, weight = nodes(t, ctx.prec)
             return f(node) * weight
 
     terms = [term(k / 2) for k in range(-4, 5)]
     (first, low_tail), (last, high_tail) = (_tail(term, terms, direction) for direction in (-1, 1))
     step = 0.5
     total, mass = sum(terms, ZERO), sum(map(size, terms))
-    for _ in range(7):
+    for _ in range(8):
         terms = [term(first + step * (k + 0.5)) for k in range(round((last - first) / step))]
         added, step = sum(terms, ZERO), step / 2
         change, total, mass = added - total, total + added, mass + sum(map(size, terms))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from flint import acb, arb
 
 from derive.errors import LimitError, Undefined, Unsupported
-from derive.numeric.estimates import SAFETY, numbers_in, numberwise, size, sure_size, widened
+from derive.numeric.estimates import SAFETY, begin_estimate, numbers_in, numberwise, size, sure_size, widened
 from derive.numeric.scalars import ZERO, Value, finite, is_zero
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ class Series:
     """The sum of term(0), term(1), ... Nothing is concluded from fewer than `reach` terms."""
 
     def __init__(self, evaluator: Evaluator, term: Callable[[int], Value], reach: int) -> None:
+        begin_estimate(evaluator)
         if reach > _MOST_TERMS:
             raise Unsupported("a series holds numbers too large for it to be summed term by term")
         self._evaluator, self._term, self._reach = evaluator, term, reach

@@ -20,6 +20,10 @@ if TYPE_CHECKING:
 _SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 
 
+class OnBoundary(Undefined):
+    """A comparison is about to change, under a derivative."""
+
+
 def holds(evaluator: Evaluator, statement: Node, point: Point) -> bool | None:
     parts = statement.args
     if statement.kind == "chain":
@@ -69,7 +73,7 @@ def related(left: Value, relation: str, right: Value) -> bool | None:
         return (left > right) - (left < right) in signs
     if type(left) is Jet or type(right) is Jet:
         if same(constant(left), constant(right)) is not False:
-            raise Undefined("there is no derivative where one case gives way to another")
+            raise OnBoundary("there is no derivative where one case gives way to another")
         return related(constant(left), relation, constant(right))
     if relation in ("=", "!="):
         equal = same(left, right)

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from derive.errors import Undefined, Unsupported
 from derive.latex.tree import Node
 from derive.numeric.estimates import horizon
-from derive.numeric.powers import exp, ln, shortened
+from derive.numeric.functions import call
+from derive.numeric.powers import exp, shortened
 from derive.numeric.scalars import ONE, ZERO, Infinity, Value, whole
 from derive.numeric.series import Series
 from derive.numeric.values import Point, exact
@@ -45,7 +46,9 @@ def product(evaluator: Evaluator, node: Node, point: Point) -> Value:
     low, high = _limits(evaluator, node, point)
     if type(low) is Infinity or type(high) is Infinity:
         return exp(
-            _endless(evaluator, lambda k: ln(term(k), evaluator.mode), low, high, horizon(node, point))
+            _endless(
+                evaluator, lambda k: call("ln", [term(k)], evaluator.mode), low, high, horizon(node, point)
+            )
         )
     result = ONE
     for k in _indices(evaluator, low, high):

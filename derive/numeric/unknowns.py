@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 Styles = Mapping[Family, int]
 
 _WINDOW = range(11)
-_ARGUMENTS = (*map(exact, (-1000, -3, "-1/2", 0, "1/100", "1/3", 1, 2, 7, 1000)),)
+_ARGUMENTS = tuple(map(exact, ("-1000", "-3", "-1/2", "0", "1/100", "1/3", "1", "2", "7", "1000")))
 _COMBINATIONS = 40
 _REFUSAL = "no made-up values of ${}$ were found that meet the premises"
 

@@ -85,5 +85,11 @@ def test_no_derivative_at_a_corner(bench):
         bench().value(r"\frac{d}{dx} |x|", x=0)
 
 
+def test_a_derivative_is_one_sided_only_where_no_other_clause_takes_over(bench):
+    assert bench(r"G(u) = u^3, \quad 0 \le u \le 1").value("G'(1)") == 3
+    with pytest.raises(Undefined):
+        bench(r"G(u) = u, \quad u \ge 0", r"G(u) = -u, \quad u < 0").value("G'(0)")
+
+
 def test_time_derivative_follows_the_model(bench):
     assert bench("S' = -b S I", "I' = b S I - g I", "N = S + I").value("N'", S=2, I=3, b=5, g=7) == -21
