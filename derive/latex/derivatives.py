@@ -102,10 +102,13 @@ def _at_derivative(cursor: Cursor) -> bool:
 def differentiated(
     cursor: Cursor, operand: Node, variable: Node, order: Node, start: int, total: bool
 ) -> Node:
+    """A name's derivative in t is its `prime`, unless it is a known name and there is no model."""
     known = cursor.vocabulary
-    if variable == name("t") and operand.kind == "name" and operand != variable:
-        if operand.text in known.states or total and (known.states or operand.text not in known.variables):
-            return cursor.node("prime", (operand, order), start)
+    may_be_state = (
+        operand.text in known.states or total and (known.states or operand.text not in known.variables)
+    )
+    if variable == name("t") and operand.kind == "name" and operand != variable and may_be_state:
+        return cursor.node("prime", (operand, order), start)
     return cursor.node("diff", (operand, variable, order), start)
 
 

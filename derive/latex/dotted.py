@@ -105,12 +105,12 @@ def _written(line: list[Node], length: int, values: Mapping[str, int]) -> list[N
 
 def filled_in(matrix: Node, shape: Cell, values: Mapping[str, int]) -> Node:
     height, width = shape
+    rows: list[list[Node]] | None
     if len(matrix.args) == 1:
         line = _written(list(matrix.args[0].args), width, values)
-        rows = line and [line]
+        rows = [line] if line else None
     elif all(len(row.args) == 1 for row in matrix.args):
-        line = _written([row.args[0] for row in matrix.args], height, values)
-        rows = line and [[cell] for cell in line]
+        rows = [[cell] for cell in _written([row.args[0] for row in matrix.args], height, values) or ()]
     else:
         rows = _banded(matrix, shape, values)
     if not rows:
@@ -126,10 +126,7 @@ def _banded(matrix: Node, shape: Cell, values: Mapping[str, int]) -> list[list[N
         return None
     top = matrix.args[: fillers[0]] if fillers else matrix.args
     bottom = matrix.args[fillers[-1] + 1 :] if fillers else ()
-    # At a small size the rows shown overlap, so the pattern is read at a size where they do not.
-    shown = {place: row for place, row in enumerate(top)} | {
-        place - len(bottom): row for place, row in enumerate(bottom)
-    }
+    shown = dict(enumerate(top)) | dict(enumerate(bottom, -len(bottom)))
     grid: dict[Cell, Node] = {}
     full_rows = {}
     for place, row in shown.items():
@@ -142,9 +139,9 @@ def _banded(matrix: Node, shape: Cell, values: Mapping[str, int]) -> list[list[N
     if bands is None or None in full_rows.values():
         return None
     result = []
-    for row in range(height):
-        own = full_rows.get(row) or full_rows.get(row - height)
-        result.append(own or [_entry(grid, bands, (row, column), shape) for column in range(width)])
+    for place in range(height):
+        own = full_rows.get(place) or full_rows.get(place - height)
+        result.append(own or [_entry(grid, bands, (place, column), shape) for column in range(width)])
     return result if _agrees(result, grid, values) else None
 
 
@@ -203,10 +200,10 @@ def _agrees(rows: list[list[Node]], grid: dict[Cell, Node], values: Mapping[str,
         return substitute(node, numbers).rebuilt(tidied)
 
     for (row, column), cell in grid.items():
+        is_inside = -len(rows) <= row < len(rows) and -len(rows[0]) <= column < len(rows[0])
         if (row < 0) != (column < 0):  # a far corner, where the diagonals hold only zeros
             if cell != _ZERO:
                 return False
-        elif -len(rows) <= row < len(rows) and -len(rows[0]) <= column < len(rows[0]):
-            if plain(rows[row][column]) != plain(cell):
-                return False
+        elif is_inside and plain(rows[row][column]) != plain(cell):
+            return False
     return True

@@ -112,9 +112,11 @@ class Expressions(Operands):
         if is_digits and self.token.kind == "num" and self.peek().text != "^":
             raise self.fail("two numbers stand side by side")
         factor = self.factor()
-        if is_digits and before.text.isdigit() and _is_proper_fraction(factor) and len(factors) == 1:
-            if self.doubts.choose(("mixed", before.span), False, "a mixed number", "a product"):
-                return spanning("add", (factors.pop(), factor))
+        may_be_mixed = (
+            is_digits and before.text.isdigit() and _is_proper_fraction(factor) and len(factors) == 1
+        )
+        if may_be_mixed and self.doubts.choose(("mixed", before.span), False, "a mixed number", "a product"):
+            return spanning("add", (factors.pop(), factor))
         return factor
 
     def denominator(self, numerator: Node) -> Node:

@@ -76,7 +76,7 @@ def _limit_scripts(cursor: Cursor) -> dict[str, Node]:
 def _differential(cursor: Cursor) -> int | None:
     """Where this integral's `dx` stands, past those of the integrals inside it."""
     tokens, inner = cursor.tokens, 0
-    found = []
+    found: list[int] = []
     for position in level(tokens, cursor.position):
         token = tokens[position]
         if token.kind == "rel" or token.text in ENDS_EXPRESSION or token.text == DIFFERENTIAL:
@@ -142,7 +142,7 @@ def _assignments(cursor: Cursor) -> list[tuple[Node, Node]]:
         tokens[position].text != "=" for position in level(tokens, cursor.position + 1)
     ):
         return [(BLANK, cursor.argument() if opening.kind == "sym" else cursor.script())]
-    pairs = []
+    pairs: list[tuple[Node, Node]] = []
     cursor.advance()
     while not pairs or cursor.accept(","):
         members = [read_variable(cursor)]

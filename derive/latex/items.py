@@ -105,12 +105,10 @@ class Items(Expressions):
         if self.token.text not in (",", r"\land") or self.peek().kind != "sym":
             return False
         for position in level(self.tokens, self.position + 2):
-            if self.tokens[position].text not in ("_", "^") and self.tokens[position - 1].text not in (
-                "_",
-                "^",
-            ):
-                if self.tokens[position].kind not in ("sym", "num") or self.tokens[position].gap:
-                    return self.tokens[position].text == "="
+            token = self.tokens[position]
+            is_script = not {"_", "^"}.isdisjoint((token.text, self.tokens[position - 1].text))
+            if not is_script and (token.kind not in ("sym", "num") or token.gap):
+                return token.text == "="
         return False
 
     def assignments(self) -> list[Node]:

@@ -1,4 +1,4 @@
-"""Passes over the tokens that leave only what has meaning: notation, idle braces, breaks between statements."""
+"""Passes over the tokens: the paper's notation, idle braces, and breaks between statements."""
 
 from __future__ import annotations
 
@@ -170,15 +170,11 @@ def _is_idle(tokens: list[Token], first: int, last: int, doubts: Doubts) -> bool
 def _joined_across_rows(tokens: list[Token], doubts: Doubts) -> list[Token]:
     """Drop an operator that is printed on both sides of a line break, and punctuation inside a chain."""
     result: list[Token] = []
-    for token in tokens:
-        before = result[-1] if result else None
-        if before and token.gap & WIDE:
-            repeated = token.text == before.text and (token.text == "+" or token.kind == "rel")
-            if token.text == before.text == "-":
-                repeated = doubts.choose(("minus", token.start), True, "one minus sign", "two minus signs")
-            if repeated or token.text in TIMES and before.text in TIMES and result[-2:][0].text != "^":
-                result.pop()
-            elif before.text in _PUNCTUATION and token.kind == "rel":
+    for position, token in enumerate(tokens):
+        if result and token.gap & WIDE:
+            before = result[-1]
+            is_script = position > 1 and tokens[position - 2].text in ("^", "_")
+            if not is_script and _is_spare(before, token, doubts):
                 result.pop()
             elif before.text == ".":
                 before.text = ","
@@ -186,15 +182,23 @@ def _joined_across_rows(tokens: list[Token], doubts: Doubts) -> list[Token]:
     return result
 
 
+def _is_spare(before: Token, token: Token, doubts: Doubts) -> bool:
+    if token.kind == "rel":
+        return before.text == token.text or before.text in _PUNCTUATION
+    if token.text == before.text == "-":
+        return doubts.choose(("minus", token.start), True, "one minus sign", "two minus signs")
+    return token.text == before.text == "+" or token.text in TIMES and before.text in TIMES
+
+
 def _with_breaks(tokens: list[Token], doubts: Doubts) -> list[Token]:
     """Put BREAK where a wide gap ends one statement and starts another."""
     result: list[Token] = []
     depth, related = 0, False
     for position, token in enumerate(tokens):
-        if token.gap & WIDE and position and not depth and ends_operand(tokens, position - 1):
-            if _starts_statement(tokens, position, related, doubts):
-                result.append(Token("", BREAK, token.start, token.start, token.gap))
-                related = False
+        may_break = token.gap & WIDE and position and not depth and ends_operand(tokens, position - 1)
+        if may_break and _starts_statement(tokens, position, related, doubts):
+            result.append(Token("", BREAK, token.start, token.start, token.gap))
+            related = False
         if token.text in BRACKETS:
             depth += 1
         elif token.text in CLOSERS:

@@ -67,24 +67,28 @@ class Lexer(Fonts, Typesetting):
             self.emit("unknown", piece, start)
 
     def letters(self, run: str, start: int) -> None:
-        if self.vocabulary.operators and self.query_word(start):
+        if (
+            self.vocabulary.operators
+            and self.query_word(start)
+            or len(run) > 1
+            and self.typed_word(run, start)
+        ):
             return
-        if len(run) > 1:
-            if not self.in_subscript or words.greek_prefix(run) == run:
-                meaning = words.meaning(run, self.text, start, self.vocabulary, self.doubts)
-                if meaning and meaning[0] != "prose":
-                    self.emit(*meaning, start)
-                    return
-                if prefix := words.greek_prefix(run):
-                    self.position = start + len(prefix)
-                    self.emit("sym", f"\\{prefix}", start)
-                    return
-                if meaning and self.previous != "^":
-                    self.emit(*meaning, start)
-                    return
         for offset, letter in enumerate(run, start):
             self.position = offset + 1
             self.emit("sym", letter, offset)
+
+    def typed_word(self, run: str, start: int) -> bool:
+        prefix = words.greek_prefix(run)
+        if self.in_subscript and prefix != run:
+            return False
+        meaning = words.meaning(run, self.text, start, self.vocabulary, self.doubts)
+        if prefix and (not meaning or meaning[0] == "prose"):
+            meaning, self.position = ("sym", f"\\{prefix}"), start + len(prefix)
+        if not meaning or meaning[0] == "prose" and self.previous == "^":
+            return False
+        self.emit(*meaning, start)
+        return True
 
     def query_word(self, start: int) -> bool:
         """Take an operator's name before its bracket, or a model's name as an operator's argument."""

@@ -64,7 +64,7 @@ def _sort(key: Hashable) -> Hashable:
 
 
 def _alternatives(keys: list[Hashable]) -> Iterator[tuple[Hashable, ...]]:
-    """The sets of choices to turn over: few at a time, and then all of one sort, as an author's habit would."""
+    """The sets of choices to turn over: few at a time, then all of one sort, as a habit would."""
     subsets = (subset for size in range(1, len(keys) + 1) for subset in combinations(keys, size))
     for _, subset in zip(range(_MOST_ATTEMPTS), subsets, strict=False):
         yield subset

@@ -151,7 +151,9 @@ def _merged(shapes: list[Shape]) -> Shape:
 def _shape(node: Node, values: Mapping[str, int]) -> Shape:
     """A matrix expression's rows and columns, as far as they can be seen."""
     if node.kind == "matrix":
-        rows, columns = (size and whole_number(_expanded(size.node(), values)) for size in shown_shape(node))
+        rows, columns = (
+            whole_number(_expanded(size.node(), values)) if size else None for size in shown_shape(node)
+        )
         return rows, columns
     if node.kind == "list":
         items = _expanded(node, values).args

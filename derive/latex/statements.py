@@ -113,7 +113,8 @@ class Statements(Items):
         return True
 
     def joiners(self) -> tuple[set[str], int]:
-        found, gap = set(), 0
+        found: set[str] = set()
+        gap = 0
         while self.token.text in JOINERS or self.token.text in INTRODUCERS or found and self.at_dotted_row():
             gap |= self.token.gap
             found.add(self.advance().text)
@@ -241,7 +242,7 @@ class Statements(Items):
         return spanning("chain", parts)
 
     def follows_bound(self, parts: list[Node]) -> bool:
-        """Whether `parts` is a condition set off by `\\quad`, so that the next row belongs to the main chain."""
+        """Whether `parts` is a condition set off to the side, so that the next row is not part of it."""
         first = next(token for token in self.tokens if token.start >= parts[0].outer[0])
         is_aside = first.gap & QUAD and not first.gap & ROW and first is not self.tokens[0]
         return bool(is_aside) and all(rel.text not in _EQUATIONS for rel in parts[1::2])

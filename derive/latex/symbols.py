@@ -70,8 +70,15 @@ FUNCTION_WORDS = {
     **{word: word for word in ("sqrt", "abs", "floor", "ceil", "sign", "erf", "factorial", "binom")},
     **{word: word for word in ("trace", "transpose")},
     **{f"a{word}": f"arc{word}" for word in ("sin", "cos", "tan")},
-    **{"binomial": "binom", "ceiling": "ceil", "sgn": "sign", "Tr": "trace", "tr": "trace", "Det": "det"},
-    **{"Re": "re", "Im": "im", "cosec": "csc"},
+    "binomial": "binom",
+    "ceiling": "ceil",
+    "sgn": "sign",
+    "Tr": "trace",
+    "tr": "trace",
+    "Det": "det",
+    "Re": "re",
+    "Im": "im",
+    "cosec": "csc",
 }
 FUNCTION_COMMANDS = {f"\\{word}": word for word in COMMAND_FUNCTIONS} | {r"\Re": "re", r"\Im": "im"}
 # Letters that are a built-in function when nothing else is known of them, by head and number of arguments.

@@ -64,7 +64,7 @@ class _Mismatch(Exception):
 
 
 def from_pair(first: Node, second: Node, index: Node, adjacent: bool) -> Iterator[Template]:
-    """What two terms have in common, with each difference made a function of the index. Anchored at `first`."""
+    """What two terms have in common, with each difference a function of the index, anchored at `first`."""
     holes: list[_Hole] = []
     try:
         skeleton = _common(first, second, holes, adjacent)

@@ -119,7 +119,8 @@ def _limits(variable: Node, low: Node, high: Node) -> str:
 def _big(node: Node) -> str:
     body, variable, low, high = node.args
     limits = _lowered(to_unicode(variable)) if low.kind == "blank" else _limits(variable, low, high)
-    return f"{'Σ' if node.kind == 'sum' else 'Π'}{limits} {_at_least(body, OPEN if node.kind == 'sum' else POWER)}"
+    sign, needed = ("Σ", OPEN) if node.kind == "sum" else ("Π", POWER)
+    return f"{sign}{limits} {_at_least(body, needed)}"
 
 
 def _int(node: Node) -> str:
