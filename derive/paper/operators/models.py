@@ -12,7 +12,7 @@ OPERATORS = (
     Operator("dfe(m)", "the disease-free state, as a list; dfe(m, f) is f at that state"),
     Operator("rates(m)", "the list of right-hand sides; rates(m, x) takes them at the list of values x"),
     Operator("jacobian(m)", "the Jacobian of a model; jacobian(f, x) is that of a list f in the variables x"),
-    Operator("conserved(m)", "the list of the sums of states, with numbers as weights, that never change"),
+    Operator("conserved(m)", "the list of the weighted sums of states that never change"),
     Operator("equilibrium(m)", "the one equilibrium at which no state is zero, such as an endemic one"),
     Operator("eliminate(m, x)", "the monic polynomial in the state x that those equilibria satisfy"),
     Operator("eigenvalues(A)", "the list of eigenvalues, with repeats, largest real part first"),

@@ -1,0 +1,132 @@
+"""Conservation laws by sampling, equilibria by Gröbner bases, and root counts by isolating the roots."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from math import lcm, prod
+from typing import Any
+
+from flint import acb, fmpq, fmpq_poly, fmpz_mpoly_ctx, fmpz_mpoly_vec
+
+from derive.errors import Undefined, Unsupported
+from derive.latex.tree import Node, listing
+from derive.numeric.arrays import Vector
+from derive.numeric.evaluator import Evaluator
+from derive.numeric.operators import operator
+from derive.numeric.operators.models.linear import generic, reduced_with_identity, vanishes
+from derive.numeric.operators.models.quotients import quotients
+from derive.numeric.operators.models.spectra import all_roots
+from derive.numeric.scalars import ZERO, Imprecise
+from derive.numeric.values import Point, Value, compare, exact
+from derive.paper.infections import model_in, relations_among_states
+from derive.paper.model import Model
+
+_MOST_WORK = (200, 2000, 200_000)  # polynomials in a basis, terms in each, bits in a coefficient
+
+
+def _in_general(compute: Callable[[Point], list[Value]], point: Point) -> list[Value]:
+    """The list, unless the parameters are special in that it has another length close by."""
+    found = compute(point)
+    moved = {
+        name: value + generic(place) / 1000 if type(value) is fmpq else value
+        for place, (name, value) in enumerate(sorted(point.items()))
+    }
+    if len(compute(moved)) != len(found):
+        raise Undefined("the model degenerates at these values of its parameters")
+    return found
+
+
+@operator("conserved")
+def _conserved(evaluator: Evaluator, node: Node, point: Point) -> Value:
+    model = model_in(node, evaluator.scope)
+    rates, count = listing(model.rates.values()), len(model.states) + 2
+
+    def weights(at: Point) -> list[Value]:
+        draws = ({state: generic(i, draw) for i, state in enumerate(model.states)} for draw in range(count))
+        samples = [evaluator.value(rates, {**at, **draw}).items for draw in draws]
+        rows = reduced_with_identity(zip(*samples, strict=True))
+        return [Vector(row[count:]) for row in rows if all(map(vanishes, row[:count]))]
+
+    states = Vector([evaluator.named(state, point) for state in model.states])
+    return Vector([sum((law * states).items, ZERO) for law in _in_general(weights, point)])
+
+
+def _basis(evaluator: Evaluator, model: Model, order: Sequence[str], point: Point) -> list[Any]:
+    """The lexicographic basis of the equilibria at which no state and no denominator is zero."""
+    nodes = [*model.rates.values(), *relations_among_states(model, evaluator.scope)]
+    equations = quotients(evaluator, nodes, order, point)
+    spare, *states = equations[0].top.context().gens()
+    poles = prod((equation.bottom for equation in equations), start=prod(states))
+    tops = [
+        equation.top / equation.top.term_content() for equation in equations if not equation.top.is_zero()
+    ]
+    tops.append(spare * prod(factor for factor, _ in poles.factor()[1]) - 1)
+    ring = fmpz_mpoly_ctx.get(("x", len(order) + 1), "lex")
+    scales = [lcm(*(int(number.q) for number in top.coeffs())) for top in tops]
+    whole = [
+        ring.from_dict({powers: (number * scale).p for powers, number in top.terms()})
+        for top, scale in zip(tops, scales, strict=True)
+    ]
+    basis, finished = fmpz_mpoly_vec(whole, ring).buchberger_naive(_MOST_WORK)
+    if not finished:
+        raise Unsupported(f"the equilibria of {model.name} are too hard to find")
+    return [polynomial for polynomial in basis.autoreduction() if not polynomial.degrees()[0]]
+
+
+def _in_last(polynomial: Any) -> fmpq_poly:
+    """A polynomial that holds only the last variable."""
+    return sum(
+        (fmpq_poly([number]).left_shift(powers[-1]) for powers, number in polynomial.terms()), fmpq_poly()
+    )
+
+
+def _eliminant(evaluator: Evaluator, model: Model, state: str, point: Point) -> list[Value]:
+    """The coefficients, constant first, of the monic polynomial whose simple roots are the state's values."""
+    order = [*(other for other in model.states if other != state), state]
+    for polynomial in _basis(evaluator, model, order, point):
+        if not any(polynomial.degrees()[:-1]):
+            found = _in_last(polynomial)
+            found //= found.gcd(found.derivative())
+            return list((found / found.leading_coefficient()).coeffs())
+    raise Unsupported(f"the equilibria of {model.name} are not isolated")
+
+
+@operator("eliminate")
+def _eliminate(evaluator: Evaluator, node: Node, point: Point) -> Value:
+    model, state = model_in(node, evaluator.scope, 2), node.args[1].text
+    if state not in model.states:
+        raise Unsupported(f"eliminate takes a model and one of its states: {', '.join(model.states)}")
+    value, at = ZERO, evaluator.named(state, point)
+    for coefficient in reversed(_in_general(lambda near: _eliminant(evaluator, model, state, near), point)):
+        value = value * at + coefficient
+    return value
+
+
+@operator("equilibrium")
+def _equilibrium(evaluator: Evaluator, node: Node, point: Point) -> Value:
+    model = model_in(node, evaluator.scope)
+    basis = _basis(evaluator, model, model.states, point)
+    if any(polynomial.is_constant() for polynomial in basis):
+        raise Undefined(f"{model.name} has no equilibrium at which no state is zero")
+    if len(basis) != len(model.states) or any(polynomial.total_degree() > 1 for polynomial in basis):
+        raise Unsupported(f"{model.name} has several equilibria at which no state is zero")
+    lines = sorted(basis, key=lambda polynomial: polynomial.degrees(), reverse=True)
+    return Vector([fmpq(-line.coeffs()[1], line.coeffs()[0]) for line in lines])
+
+
+@operator("roots")
+def _roots(evaluator: Evaluator, node: Node, point: Point) -> Value:
+    if len(node.args) != 4 or node.args[1].kind != "name":
+        raise Unsupported("roots takes a polynomial, its variable and the two ends of an interval")
+    (function,) = quotients(evaluator, node.args[:1], [node.args[1].text], point)
+    if not function.bottom.is_constant():
+        raise Unsupported("roots takes a polynomial")
+    if function.top.is_zero():
+        raise Undefined("the polynomial is zero everywhere")
+    polynomial = _in_last(function.top)
+    low, high = (evaluator.value(end, point) for end in node.args[2:])
+    roots = all_roots(polynomial // polynomial.gcd(polynomial.derivative()))
+    sides = [(compare(low, root), compare(root, high)) for root in roots if acb(root).imag.is_zero()]
+    if any(None in pair for pair in sides):
+        raise Imprecise("a root is too close to an end of the interval")
+    return exact(sides.count((-1, -1)))

@@ -1,0 +1,1 @@
+"""Systems of ODEs: equilibria, stability and the next-generation method."""

@@ -1,0 +1,94 @@
+"""Readable forms that never multiply a large product out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+from math import prod
+
+from sympy import Add, Expr, Mul, S
+
+from derive.algebra.conditions import AtMost, Condition, Less, negate
+from derive.algebra.domain import Domain
+from derive.algebra.terms import Bound, subterms
+from derive.rules.engine import Context
+
+_SMALL = 3000  # terms, when multiplied out with nothing cancelling
+
+
+@lru_cache(maxsize=4096)
+def _size(term: Expr) -> tuple[int, frozenset[tuple[Expr, int]]]:
+    """A bound on the terms of the numerator, and the sums in the denominator with their powers."""
+    if term.is_Pow and term.exp.is_Integer:
+        power = min(abs(int(term.exp)), 12)
+        above, below = _size(term.base)
+        if term.exp > 0:
+            return above**power, frozenset((base, count * power) for base, count in below)
+        return _terms(below) ** power, frozenset({(term.base, power)} if above > 1 else ())
+    if not (term.is_Add or term.is_Mul):
+        return 1, frozenset()
+    sizes = [_size(arg) for arg in term.args]
+    below = frozenset().union(*(own for _, own in sizes))
+    if term.is_Mul:
+        return prod(above for above, _ in sizes), below
+    return sum(above * _terms(below - own) for above, own in sizes), below
+
+
+def _terms(factors: frozenset[tuple[Expr, int]]) -> int:
+    return prod(_size(base)[0] ** power for base, power in factors)
+
+
+def expanded_size(term: Expr) -> int:
+    above, below = _size(term)
+    return above + _terms(below)
+
+
+def is_small(term: Expr) -> bool:
+    return expanded_size(term) <= _SMALL
+
+
+def neat(term: Expr, domain: Domain) -> Expr:
+    """Factored, with each factor the way round that is positive; a large term is left as it is."""
+    if term.is_Atom or not is_small(term):
+        return term
+    if term.is_Add and all(part.is_Symbol for part in term.args):
+        return term
+    number, factors = domain.factors(term)
+    turned = [factor.is_Add and domain.holds(AtMost(factor, 0), 0) for factor, _ in factors]
+    number *= (-1) ** sum(count % 2 for (_, count), turn in zip(factors, turned, strict=True) if turn)
+    for place, (factor, count) in enumerate(factors):
+        unsigned = factor.is_Add and not (turned[place] or domain.holds(AtMost(0, factor), 0))
+        if number < 0 and count % 2 and unsigned:
+            number, turned[place] = -number, True
+    pairs = zip(factors, turned, strict=True)
+    return Mul(number, *((-factor if turn else factor) ** count for (factor, count), turn in pairs))
+
+
+def common_factors(terms: Sequence[Expr]) -> list[Expr]:
+    """The factors, numbers apart, that all the terms show."""
+    others = [set(Mul.make_args(term)) for term in terms[1:]]
+    shared = (factor for factor in Mul.make_args(terms[0]) if all(factor in other for other in others))
+    return [factor for factor in shared if not factor.is_Number]
+
+
+def gathered(terms: Sequence[Expr]) -> Expr:
+    """The sum, with a factor that all its terms show taken outside."""
+    terms = [term for term in terms if term != 0]
+    outside = Mul(*common_factors(terms)) if terms[1:] else S.One
+    return outside * Add(*(term / outside for term in terms))
+
+
+def rely_on(condition: Less | AtMost, context: Context) -> bool:
+    """False when the condition plainly fails. One that is not plainly true limits where a result holds."""
+    if plainly(condition, context.domain):
+        return True
+    if plainly(negate(condition), context.domain):
+        return False
+    if not subterms(condition, Bound):
+        context.record.poles.append(condition)
+    return True
+
+
+def plainly(condition: Condition, domain: Domain) -> bool:
+    """Whether it follows from the signs of the terms, if they are small enough to look into."""
+    return is_small(condition.gap) and domain.holds(condition, 0)
