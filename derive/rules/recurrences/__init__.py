@@ -1,0 +1,1 @@
+"""Recurrences: unrolling, generating functions, induction and closed forms."""
