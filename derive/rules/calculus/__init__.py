@@ -1,0 +1,1 @@
+"""Limits, derivatives of symbolic order and integrals."""
