@@ -76,6 +76,13 @@ class Result:
     def counterexample(self) -> Mapping[str, str] | None:
         return next((fault.point for fault in self.faults if fault.verdict == "wrong"), None)
 
+    def _repr_latex_(self) -> str:
+        """How Jupyter shows it."""
+        shown = [f"${self.judged}$ is {self.verdict}" if self.judged else self.verdict]
+        if point := self.counterexample:
+            shown.append("at " + ", ".join(f"${name} = {value}$" for name, value in point.items()))
+        return " ".join(shown) + (f"; it should be ${self.fix}$" if self.fix else "")
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -101,3 +108,12 @@ class Audit:
     premises: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by section; "" is the top
     figures: tuple[Figure, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    @property
+    def findings(self) -> tuple[Result, ...]:
+        return tuple(result for result in self.claims if result.verdict in FINDINGS)
+
+    def _repr_latex_(self) -> str:
+        """How Jupyter shows it."""
+        heading = f"{self.id}: {len(self.findings)} findings in {len(self.claims)} claims"
+        return r" $\\$ ".join((heading, *(f"({one.id}) {one._repr_latex_()}" for one in self.findings)))

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from derive.algebra.conditions import FALSE, Condition, conjuncts, negate
 from derive.algebra.domain import Domain
 from derive.errors import InputError, LimitError, Undefined, Unsupported
-from derive.judge.outcomes import evaluator_for
+from derive.judge.outcomes import Link, evaluator_for
 from derive.judge.points import points
+from derive.judge.refutation import SPOT_CHECKS, Evidence
 from derive.latex import tree
+from derive.numeric.values import Point
 from derive.paper.model import Premise, Scope
 from derive.rules.engine import Context
 from derive.rules.lowering import lower
@@ -18,6 +21,7 @@ _EFFORT = 2_000_000
 
 
 def check_premises(scope: Scope) -> None:
+    _check_repeated_definitions(scope)
     premises = (*scope.conditions, *scope.relations)
     if not premises or _has_a_point(premises, scope):
         return
@@ -38,11 +42,32 @@ def check_premises(scope: Scope) -> None:
     raise InputError(cause, last.file, last.line)
 
 
+def _check_repeated_definitions(scope: Scope) -> None:
+    """A second equation for a defined sequence is about every index, so it must follow from the first."""
+    for premise in scope.relations:
+        left, right = premise.statement.members
+        if left.kind != "ref" or left.family not in scope.families or not tree.free_names(left.args[0]):
+            continue
+        others = replace(scope, relations=tuple(other for other in scope.relations if other is not premise))
+        evidence = Evidence(Link(left, "=", right, others))
+        evidence.gather(_points(premise.statement, others, SPOT_CHECKS))
+        if "wrong" in evidence.standings():
+            source = premise.source
+            cause = f"the premise `{source.text}` contradicts the equations that already define {left.text}"
+            raise InputError(cause, source.file, source.line)
+
+
+def _points(statement: tree.Node, scope: Scope, count: int) -> list[Point]:
+    try:
+        return list(points(statement, scope, count))
+    except (Unsupported, Undefined, LimitError):
+        return []
+
+
 def _has_a_point(premises: Sequence[Premise], scope: Scope) -> bool:
     everything = tree.Node("all", tuple(premise.statement for premise in premises))
     try:
-        point = next(iter(points(everything, scope, 1)), None)
-        return point is not None and evaluator_for(scope).holds(everything, point) is True
+        return any(evaluator_for(scope).holds(everything, point) for point in _points(everything, scope, 1))
     except (Unsupported, Undefined, LimitError):
         return False
 

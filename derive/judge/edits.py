@@ -22,6 +22,7 @@ SIGN, DIGIT, EXPONENT, OFF_BY_ONE, SYMBOL, TRANSPOSED, EXTRA, MISSING, BRACKET, 
 SMALLEST = SYMBOL + 1
 _MOST_NAMES = 40
 _TWINS = {"sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh", "min": "max", "max": "min"}
+_IDLE = {"exponent": ("0", "1"), "factor": ("0", "1"), "base": ("0", "1"), "term": ("0",), "leading": ("0",)}
 _ONE = tree.integer(1)
 
 
@@ -63,8 +64,14 @@ def candidates(node: Node, source: str, scope: Scope) -> Iterator[tuple[Node, tu
     return ((change.applied(node), change.edits) for change in changes(node, source, scope))
 
 
-def extent(node: Node) -> Span:
-    return node.outer if node.outer != tree.NOWHERE else node.span
+def extent(node: Node, source: str) -> Span:
+    """The node's place with its brackets, but not the braces that make it an argument or a script."""
+    start, end = node.outer if node.outer != tree.NOWHERE else node.span
+    while start < node.span[0] and source[start] in "{ ":
+        start += 1
+    while end > node.span[1] and source[end - 1] in "} " and source[end - 2] != "\\":
+        end -= 1
+    return start, end
 
 
 def _negated(node: Node) -> Node:
@@ -79,10 +86,11 @@ def _roles(node: Node) -> list[str]:
     """What each argument is to its parent. An `index` may be off by one; a `variable` is only a letter."""
     if node.kind in ("sum", "prod", "int", "between"):
         return ["member", "variable", "index", "index"]
-    fixed = {"pow": ["base", "index"], "diff": ["factor", "variable", "index"], "neg": ["signed"]}
+    if node.kind == "add":
+        return ["leading", *["term"] * (len(node.args) - 1)]
+    fixed = {"pow": ["base", "exponent"], "diff": ["factor", "variable", "index"], "neg": ["signed"]}
     fixed |= {"limit": ["member", "variable", "member"], "prime": ["base", "index"], "ref": ["slots"] * 2}
     each = {
-        "add": "term",
         "mul": "factor",
         "call": "index" if node.text in ("binom", "factorial", "Gamma") else "member",
     }
@@ -101,8 +109,11 @@ class _Editor:
         self.families = list(scope.vocabulary.families)
         factors = (arg for node in nodes if node.kind == "mul" for arg in node.args if arg.kind != "name")
         self.factors = {
-            arg: self.text(extent(arg)) for arg in factors if 0 < len(self.text(extent(arg))) < 50
+            arg: self.text(self.extent(arg)) for arg in factors if 0 < len(self.text(self.extent(arg))) < 50
         }
+
+    def extent(self, node: Node) -> Span:
+        return extent(node, self.source)
 
     def text(self, span: Span) -> str:
         return self.source[span[0] : span[1]]
@@ -120,6 +131,10 @@ class _Editor:
             new = f" {new}"
         return Edit(span, new + " " * bool(re.search(r"\\[A-Za-z]+$", new) and after.isalpha()))
 
+    def _is_script(self, node: Node) -> bool:
+        """Whether it is a superscript or subscript with no braces."""
+        return self.source[: node.span[0]].rstrip().endswith(("^", "_"))
+
     def insert(self, at: int, new: str) -> Edit:
         return self.edit((at, at), new)
 
@@ -128,7 +143,9 @@ class _Editor:
             return
         if node.span[0] < node.span[1] and role != "slots":
             for cost, new, *edits in self._at(node, role):
-                yield Change(cost, path, new, tuple(edits))
+                # A zero factor or exponent makes many a formula true, and no author meant it.
+                if not (new.kind == "num" and new.text in _IDLE.get(role, ())):
+                    yield Change(cost, path, new, tuple(edits))
         roles = ["index"] * len(node.args) if role == "slots" else _roles(node)
         for place, (arg, inner) in enumerate(zip(node.args, roles, strict=False)):
             yield from self.below(arg, (*path, place), inner)
@@ -138,22 +155,32 @@ class _Editor:
         yield from getattr(self, f"_of_{node.kind}", lambda _: ())(node)
         if role == "variable" or node.kind in ("list", "matrix"):
             return
-        if role in ("member", "index") and node.kind != "add":
-            yield from self._sign(node, leading=True)
-        if role == "index":
+        signed = role in ("member", "exponent") or (role == "index" and node.kind == "neg")
+        if role in ("term", "leading") or (signed and node.kind != "add"):
+            yield from self._sign(node, leading=role != "term")
+        if role in ("index", "exponent"):
             yield from self._off_by_one(node)
-        if role in ("member", "term", "signed", "index") and node.kind not in ("add", "neg"):
+        if role in ("member", "leading", "term", "signed", "index", "exponent") and node.kind not in (
+            "add",
+            "neg",
+        ):
             yield from self._missing_factor(node)
-        if role != "base" and (node.kind in ("name", "ref") or extent(node) != node.span):
+        if role != "base" and (node.kind in ("name", "ref") or self.extent(node) != node.span):
             yield from self._missing_exponent(node)
 
     def _sign(self, node: Node, leading: bool) -> Iterator[tuple]:
-        start = extent(node)[0] if node.kind != "neg" else node.span[0]
+        start = self.extent(node)[0] if node.kind != "neg" else node.span[0]
         if node.kind == "neg":
             if self.source[start] in "-−":
                 yield SIGN, node.args[0], self.edit((start, start + 1), "" if leading else "+")
         elif leading:
-            yield SIGN + 1, _negated(node), self.edit(node.span, f"-{self.text(node.span)}")
+            yield (
+                SIGN + 1,
+                _negated(node),
+                self.edit(self.extent(node), f"-{self.text(self.extent(node))}")
+                if self._is_script(node)
+                else Edit((start, start), "-"),
+            )
         elif (plus := self.source.rfind("+", 0, start + 1)) >= 0:
             yield SIGN, _negated(node), Edit((plus, plus + 1), "-")
 
@@ -177,7 +204,7 @@ class _Editor:
         for new, cost in {new: cost for cost, new in reversed(options)}.items():
             if new != digits and re.fullmatch(r"(0|[1-9]\d*)(\.\d+)?", new):
                 yield cost, Node("num", (), new), self.edit(node.span, new)
-        for name in self.written & set(self.integers) and self.integers:
+        for name in (name for name in self.integers if name in self.written):
             yield BRACKET, tree.name(name), self.edit(node.span, name)
 
     def _of_name(self, node: Node) -> Iterator[tuple]:
@@ -223,7 +250,7 @@ class _Editor:
         if node.text == "binom":
             yield from ((TRANSPOSED, *swap) for swap in self._neighbours_swapped(node))
         if node.text in ("factorial", "sqrt"):
-            yield EXTRA, node.args[0], self.edit(node.span, self.text(extent(node.args[0])))
+            yield EXTRA, node.args[0], self.edit(node.span, self.text(self.extent(node.args[0])))
 
     def _of_int(self, node: Node) -> Iterator[tuple]:
         return ((TRANSPOSED, *swap) for swap in self._neighbours_swapped(node, first=2))
@@ -235,13 +262,13 @@ class _Editor:
     def _of_pow(self, node: Node) -> Iterator[tuple]:
         base, exponent = node.args
         caret = self.source.rfind("^", node.span[0], exponent.span[0])
-        if caret >= extent(base)[1]:
+        if caret >= self.extent(base)[1]:
             yield EXPONENT, base, self.edit((caret, node.span[1]), "")
         if not base.args and not exponent.args:
             yield from ((TRANSPOSED, *swap) for swap in self._neighbours_swapped(node))
 
     def _missing_exponent(self, node: Node) -> Iterator[tuple]:
-        end = extent(node)[1]
+        end = self.extent(node)[1]
         options = [
             ("2", tree.integer(2)),
             ("3", tree.integer(3)),
@@ -258,7 +285,7 @@ class _Editor:
         last = node.args[-1] if node.kind == "add" else node
         if last.kind == "num" or (last.kind == "neg" and last.args[0].kind == "num"):
             if last is not node and _ONE in (last, _negated(last)):
-                gone = self.edit((extent(node.args[-2])[1], node.span[1]), "")
+                gone = self.edit((self.extent(node.args[-2])[1], node.span[1]), "")
                 yield OFF_BY_ONE, _joined("add", node.args[:-1]), gone
             return
         bracketed = self.source[node.span[1] : node.span[1] + 1] == "!"
@@ -268,7 +295,7 @@ class _Editor:
 
     def _missing_factor(self, node: Node) -> Iterator[tuple]:
         factors = node.args if node.kind == "mul" else (node,)
-        start = extent(factors[0])[0] if node.kind == "mul" else node.span[0]
+        start = self.extent(factors[0])[0] if node.kind == "mul" else node.span[0]
         if node == _ONE:
             for factor, text in (*((tree.name(name), name) for name in self.names), *self.factors.items()):
                 yield MISSING, factor, self.edit(node.span, text)
@@ -286,7 +313,7 @@ class _Editor:
                 for f in factors
                 if f.kind != "num" and not (f.kind == "name" and _letter_order(f.text) <= _letter_order(name))
             )
-            at = next((extent(factor)[0] for factor in later), node.span[1])
+            at = next((self.extent(factor)[0] for factor in later), node.span[1])
             yield (
                 MISSING + (name not in self.written),
                 Node("mul", (tree.name(name), node)),
@@ -297,7 +324,7 @@ class _Editor:
                 yield MISSING + 1, Node("mul", (factor, node)), self._before(node, start, text)
 
     def _before(self, node: Node, at: int, new: str) -> Edit:
-        if self.source[: node.span[0]].rstrip().endswith(("^", "_")):
+        if self._is_script(node):
             return self.edit(
                 node.span, f"{self.text((node.span[0], at))}{new} {self.text((at, node.span[1]))}".strip()
             )
@@ -306,10 +333,14 @@ class _Editor:
     def _of_mul(self, node: Node) -> Iterator[tuple]:
         for place, factor in enumerate(node.args):
             rest = (*node.args[:place], *node.args[place + 1 :])
-            start, end = extent(factor)
-            gap = (start, extent(rest[0])[0]) if place == 0 else (extent(node.args[place - 1])[1], end)
+            start, end = self.extent(factor)
+            gap = (
+                (start, self.extent(rest[0])[0])
+                if place == 0
+                else (self.extent(node.args[place - 1])[1], end)
+            )
             yield EXTRA, _joined("mul", rest), self.edit(gap, "")
-            if factor.kind == "add" and extent(factor) != factor.span and place == len(node.args) - 1:
+            if factor.kind == "add" and self.extent(factor) != factor.span and place == len(node.args) - 1:
                 spilt = Node("add", (Node("mul", (*rest, factor.args[0])), *factor.args[1:]))
                 if factor.args[0].kind != "neg":
                     yield BRACKET, spilt, *self._unbracketed(factor)
@@ -317,22 +348,22 @@ class _Editor:
             yield from ((TRANSPOSED, *swap) for swap in self._neighbours_swapped(node))
 
     def _unbracketed(self, node: Node) -> tuple[Edit, Edit]:
-        return self.edit((node.outer[0], node.span[0]), ""), Edit((node.span[1], node.outer[1]), "")
+        return self.edit((self.extent(node)[0], node.span[0]), ""), Edit(
+            (node.span[1], self.extent(node)[1]), ""
+        )
 
     def _of_add(self, node: Node) -> Iterator[tuple]:
         terms = node.args
         for place, term in enumerate(terms):
             before, after = terms[:place], terms[place + 1 :]
-            for cost, new, *edits in self._sign(term, leading=not place) if term.span != tree.NOWHERE else ():
-                yield cost, Node("add", (*before, new, *after)), *edits
             if place:
                 yield (
                     TERM,
                     _joined("add", (*before, *after)),
-                    self.edit((extent(before[-1])[1], extent(term)[1]), ""),
+                    self.edit((self.extent(before[-1])[1], self.extent(term)[1]), ""),
                 )
             if place and term.kind == "neg" and before[-1].kind != "neg":
-                a, b = extent(before[-1]), extent(term.args[0])
+                a, b = self.extent(before[-1]), self.extent(term.args[0])
                 swapped = Node("add", (*before[:-1], term.args[0], _negated(before[-1]), *after))
                 yield TRANSPOSED, swapped, self.edit(a, self.text(b)), self.edit(b, self.text(a))
             for count in range(1, min(len(after), 3) + 1):
@@ -343,16 +374,16 @@ class _Editor:
         """The term with a bracket that reaches over the terms after it."""
         inner = term.args[0] if term.kind == "neg" else term
         factors = inner.args if inner.kind == "mul" else (inner,)
-        end = extent(taken[-1])[1]
+        end = self.extent(taken[-1])[1]
         for split in range(0 if term.kind == "neg" else 1, len(factors)):
             first, last = _joined("mul", factors[split:]), factors[split]
             product = _joined("mul", (*factors[:split], Node("add", (first, *taken))))
             new = _negated(product) if term.kind == "neg" else product
-            if first is last and last.kind == "add" and extent(last) != last.span:
-                closing = (last.span[1], last.outer[1])
+            if first is last and last.kind == "add" and self.extent(last) != last.span:
+                closing = (last.span[1], self.extent(last)[1])
                 yield new, Edit(closing, ""), Edit((end, end), self.text(closing))
             else:
-                yield new, Edit((extent(last)[0],) * 2, "("), Edit((end, end), ")")
+                yield new, Edit((self.extent(last)[0],) * 2, "("), Edit((end, end), ")")
 
 
 def _letter_order(name: str) -> tuple[bool, bool, str]:

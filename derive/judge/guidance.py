@@ -38,6 +38,7 @@ class Guide:
         self.needed, self.evaluate = needed, evaluate
         self.size = 0
         self.root = self._part(root, ())
+        self._own_needs = {id(part): need for part, need in self._needs(self.root, needed, {})}
         self.tried: list[tuple[Change, _Part, complex]] = []
 
     def _part(self, node: Node, path: Path) -> _Part:
@@ -48,7 +49,6 @@ class Guide:
         return _Part(node, path, parts, _combine(node.kind, [part.value for part in parts]))
 
     def single(self, changes: Sequence[Change]) -> Iterator[Change]:
-        needs = {id(part): need for part, need in self._needs(self.root, self.needed, {})}
         for change in changes:
             part = self.root
             while part.parts and len(part.path) < len(change.path):
@@ -58,7 +58,7 @@ class Guide:
                 continue
             self.tried.append((change, part, value))
             part.edits.setdefault(_key(value), []).append(change)
-            need = needs.get(id(part))
+            need = self._own_needs.get(id(part))
             if need is None or abs(value - need) <= 1e-7 * max(abs(value), abs(need), 1e-4):
                 yield change
 
@@ -66,9 +66,14 @@ class Guide:
         """Pairs of the edits that `single` has tried, likeliest first."""
         pairs = []
         for first, part, value in self.tried[: _MOST_WORK // self.size]:
-            for other, need in self._needs(self.root, self.needed, self._values_after(part, value)):
-                if other is not part:
-                    pairs += [(first, second) for second in other.edits.get(_key(need), ())]
+            needs = list(self._needs(self.root, self.needed, self._values_after(part, value)))
+            if value and part.value and (own := self._own_needs.get(id(part))) is not None:
+                # A sign or a factor scales the part, and a second slip may lie within it.
+                needs += list(self._needs(part, own * part.value / value, {}))
+            for other, need in needs:
+                pairs += [
+                    (first, second) for second in other.edits.get(_key(need), ()) if second.path != first.path
+                ]
         return sorted(pairs, key=lambda pair: pair[0].cost + pair[1].cost)
 
     def _values_after(self, edited: _Part, value: complex) -> dict[int, complex | None]:

@@ -19,8 +19,7 @@ from derive.judge.slips import agree_in, explain_by_slip
 from derive.judge.statements import supposing
 from derive.judge.trials import SOUND, trial
 from derive.judge.wording import read_claim
-from derive.latex.tree import Node
-from derive.numeric.values import exact, same
+from derive.numeric.values import same
 from derive.paper.dependence import premises_behind, variables
 from derive.paper.model import Claim
 from derive.results import Result
@@ -82,7 +81,9 @@ def _is_heir(own: list[Failure], source: Claim, found: Result) -> bool:
         if slip.relation in _INEQUALITIES:
             if all(_follows_from_inequality(failure.link, slip) for failure in own):
                 return True
-        elif _follows(own, slip, (*SOUND, "rounding")) or all(_same_gap(failure, slip) for failure in own):
+        elif _follows(own, slip, (*SOUND, "rounding")) or all(
+            _says_the_same(failure, slip) for failure in own
+        ):
             return True
         elif _same_input(own, slip, source, found):
             return True
@@ -129,22 +130,17 @@ def _mistyped(claim: Claim, text: str) -> Slip | None:
     return explain_by_slip(hear(claim, text).outcome)
 
 
-def _same_gap(failure: Failure, slip: Link) -> bool:
-    """Whether both equations are out by the very same amount, which is not a constant, at every point."""
+def _says_the_same(failure: Failure, slip: Link) -> bool:
+    """Whether both give the same wrong formula for the same quantity, in other words."""
     link = failure.link
     if not (failure.direct and link.relation == slip.relation == "="):
         return False
     shared = variables(link.statement, link.scope)
     if not shared or shared != variables(slip.statement, slip.scope):
         return False
-    gaps = []
-    for point in points(link.statement, link.scope, _CHECKS):
-        own, theirs = (evaluator_for(each.scope).value(_gap(each), point) for each in (link, slip))
-        if not same(own, theirs):
-            return False
-        gaps.append(own)
-    return sum(not same(gap, gaps[0]) and not same(gap, exact(0)) for gap in gaps) >= 2
-
-
-def _gap(link: Link) -> Node:
-    return Node("add", (link.right, Node("neg", (link.left,))))
+    own, theirs = evaluator_for(link.scope), evaluator_for(slip.scope)
+    return all(
+        same(own.value(side, point), theirs.value(other, point))
+        for point in (failure.point, *points(link.statement, link.scope, _CHECKS))
+        for side, other in ((link.left, slip.left), (link.right, slip.right))
+    )

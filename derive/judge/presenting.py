@@ -9,6 +9,7 @@ import sympy
 from derive.algebra.lifting import lift
 from derive.algebra.terms import Cases, Packed, Term, entrywise, subterms
 from derive.errors import LimitError, Undefined, Unsupported
+from derive.judge.restatement import canonical
 from derive.latex.printer import to_latex
 from derive.latex.tree import Node
 from derive.paper.model import Scope
@@ -17,6 +18,7 @@ from derive.rules.lowering import context_for, lower
 from derive.rules.recurrences.grouping import grouped
 
 _LARGEST_TIDIED = 3000  # nodes; past that a term is shown as it was derived
+_LARGEST_EXPANDED = 30
 _MOST_BRACKETS = 12  # multiplied out, a term with more distinct brackets may have 2^n terms
 
 
@@ -48,7 +50,10 @@ def derived_form(node: Node, scope: Scope, cell: int | None = None) -> Node | No
     context = context_for(scope)
     try:
         term = context.solve(lower(node, context))
-        return lift(simplest(term if cell is None else sympy.flatten(term)[cell], context))
+        form = simplest(term if cell is None else sympy.flatten(term)[cell], context)
+        # Saying that a formula equals itself tells nothing; multiplied out, it may.
+        unchanged = canonical(lift(form)) == canonical(node) and _size(form) < _LARGEST_EXPANDED
+        return lift(entrywise(context.domain.expanded, form) if unchanged else form)
     except (Unsupported, Undefined, LimitError):
         return None
 

@@ -22,7 +22,9 @@ from derive.rules.lowering import context_for, lower
 Goal = Callable[[Context], Condition]
 
 # These say how a proof was organised, not what it rests on.
-_PLUMBING = frozenset({"definition", "each part", "closed forms", "cases", "case", "implication", "extreme"})
+_PLUMBING = frozenset(
+    {"definition", "each part", "closed forms", "cases", "case", "in the case", "implication", "extreme"}
+)
 _MOST_NAMED = 4
 
 

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import chain, islice
 
 from derive.errors import DeriveError
 from derive.judge.decimals import entries, printed_number
 from derive.judge.edits import DIGIT, SMALLEST, Change, changes, extent, splice
 from derive.judge.guidance import Guide
-from derive.judge.outcomes import Failure, Link, evaluator_for
+from derive.judge.outcomes import Failure, evaluator_for
 from derive.judge.points import points
 from derive.judge.presenting import derived_form
+from derive.judge.restatement import canonical
 from derive.judge.trials import SOUND, trial
 from derive.latex import tree
 from derive.latex.printer import to_latex
@@ -28,8 +29,15 @@ _CHECKS = 8  # points at which an edit is tried before the statement is judged a
 _MOST_BLIND = 1500  # edits tried on a whole member, where no value can guide the search
 _MOST_STAGED = 400  # the same, where each trial writes out a size or takes a limit
 _MOST_PAIRS = 200
+_SMALLEST_FOR_PAIRS = 7  # nodes
 _MOST_JUDGED = 3
-_OPPOSITES = {"<": (">", r"\le"), ">": ("<", r"\ge"), "<=": (r"\ge",), ">=": (r"\le",), "!=": ("=",)}
+_OPPOSITES = {
+    "<": (">", r"\le", r"\ge"),
+    ">": ("<", r"\ge", r"\le"),
+    "<=": (r"\ge",),
+    ">=": (r"\le",),
+    "!=": ("=",),
+}
 
 
 def find_fix(
@@ -76,6 +84,8 @@ class _Search:
         link = self.failure.link
         if number := self.failure.suggestion:
             yield from self._for_number(*number)
+        elif self.failure.fault.verdict == "rounding":
+            return
         elif link.relation in _OPPOSITES:
             yield from self._for_inequality()
         else:
@@ -106,13 +116,14 @@ class _Search:
         yield (edit,)
 
     def _for_inequality(self) -> Iterator[Edits]:
-        """Nearly any edit can make an inequality true, so only its direction and a sign or digit are tried."""
+        """Nearly any edit can make an inequality true, so only its direction is tried."""
         link = self.failure.link
         for node in self.statement.walk():
             for sign, member in zip(node.args[1::2], node.args[2::2], strict=False):
                 if sign.kind == "rel" and member.span == link.right.span:
                     yield from (
-                        (Edit(sign.span, new + " " * (len(new) > 1)),) for new in _OPPOSITES[link.relation]
+                        (Edit(sign.span, new + " " * self.text[sign.span[1] : sign.span[1] + 1].isalpha()),)
+                        for new in _OPPOSITES[link.relation]
                     )
 
     def _target(self, side: str) -> tuple[Node, bool] | None:
@@ -151,9 +162,13 @@ class _Search:
                     yield change.edits
 
         def double() -> Iterator[Edits]:
-            for guide in guides:
+            # Two edits can turn a short formula into almost anything.
+            for guide in (
+                guide for guide in guides if len(list(guide.root.node.walk())) >= _SMALLEST_FOR_PAIRS
+            ):
                 for first, second in guide.double()[:_MOST_PAIRS]:
-                    edited = second.applied(first.applied(guide.root.node))
+                    inner = reduce(lambda node, place: node.args[place], second.path, guide.root.node)
+                    edited = first.applied(guide.root.node).swapping(inner, second.new)
                     if self._fits(side, guide.root.node, edited) and self._reads(first.edits + second.edits):
                         yield tuple(sorted(first.edits + second.edits, key=lambda edit: edit.span))
 
@@ -204,10 +219,9 @@ class _Search:
         return [failure.point, *(failure.others or points(staged.statement, staged.scope, _CHECKS))]
 
     def _fits(self, side: str, old: Node, new: Node) -> bool:
-        def swapped(node: Node) -> Node:
-            return new if node is old else node.with_args(map(swapped, node.args))
-
-        link: Link = replace(self.failure.link, **{side: swapped(getattr(self.failure.link, side))})  # type: ignore[arg-type]
+        link = replace(self.failure.link, **{side: getattr(self.failure.link, side).swapping(old, new)})
+        if canonical(link.left) == canonical(link.right) and not link.left.args:
+            return False  # x = x is not what the author meant
         own = self.failure.cell if old is not getattr(self.failure.link, side) else None
         for point in self._points:
             try:
@@ -231,7 +245,9 @@ class _Search:
         if target is None or link.relation in (*_OPPOSITES, "in"):
             return None
         form = derived_form(link.left, link.scope, self.failure.cell if target[0] is not link.right else None)
-        return None if form is None else (Edit(extent(target[0]), to_latex(form)),)
+        if form is None or canonical(form) == canonical(link.left):
+            return None
+        return (Edit(extent(target[0], self.text), to_latex(form)),)
 
 
 def _to_complex(value: Value) -> complex | None:

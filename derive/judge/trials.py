@@ -12,7 +12,7 @@ from derive.judge.decimals import HALF, Printed, entries, printed_number, rounde
 from derive.judge.outcomes import Link, evaluator_for
 from derive.latex.tree import Node
 from derive.numeric.statements import related
-from derive.numeric.values import Point, Value, bounds, cells, exact, paired, to_fraction
+from derive.numeric.values import Point, Value, bounds, cells, paired, to_fraction
 
 # exact: it holds. rounds: the true value rounds to the printed one. near: it holds if the printed inputs
 # are themselves rounded. rounding, wrong: the verdicts. unknown: too close to call.
@@ -134,11 +134,11 @@ def _effects(link: Link, point: Point, found: list[Cell]) -> Iterator[tuple[Prin
     for number, quoted in inputs if len(inputs) <= _MOST_INPUTS or any(q for _, q in inputs) else ():
         nudged = Node("add", (number.digits, Node("num", (), "0." + "0" * number.places + "5")))
         try:
-            left, right = (evaluator.value(_swapped(side, number.digits, nudged), point) for side in sides)
+            left, right = (evaluator.value(side.swapping(number.digits, nudged), point) for side in sides)
         except (Undefined, Unsupported):
             continue
         pairs = zip(paired(left, right) or (), found, strict=False)
-        moves = [to_fraction(a - b - cell.derived + cell.printed + exact(0)) for (a, b), cell in pairs]
+        moves = [to_fraction(a - b - cell.derived + cell.printed) for (a, b), cell in pairs]
         if len(moves) == len(found):
             yield number, quoted, [abs(move or Fraction(0)) for move in moves]
 
@@ -162,7 +162,3 @@ def _inputs(node: Node, entry: Node, quoted: bool) -> Iterator[tuple[Printed, bo
     quoted = quoted or (node.kind == "op" and node.text == "quoted")
     for arg in node.args:
         yield from _inputs(arg, entry, quoted)
-
-
-def _swapped(node: Node, old: Node, new: Node) -> Node:
-    return new if node is old else node.with_args(_swapped(arg, old, new) for arg in node.args)

@@ -97,6 +97,12 @@ class Node:
         """Apply `change` to every node, children first."""
         return change(self.with_args(arg.rebuilt(change) for arg in self.args) if self.args else self)
 
+    def swapping(self, old: Node, new: Node) -> Node:
+        """With `new` in the one place where the very node `old` stands."""
+        if self is old:
+            return new
+        return self.with_args(arg.swapping(old, new) for arg in self.args) if self.args else self
+
     @property
     def family(self) -> tuple[str, int]:
         """What a `name` or `ref` refers to: its head and its number of indices."""

@@ -122,7 +122,7 @@ def split_cases(goal: Comparison, context: Context) -> Change | None:
         work = context.apart()
         if not prove_assuming(goal, (branch,), work):
             return None
-        context.show("case", goal, proved(conditions=(branch,)), work)
+        context.show("in the case", goal, proved(conditions=(branch,)), work)
     return proved()
 
 

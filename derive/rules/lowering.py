@@ -244,8 +244,11 @@ class Lowering:
             return (arrays.add if kind is terms.Sum else arrays.multiply)(parts)
         name = terms.fresh(variable.text, [*self.bound.values(), low, high])
         domain = self.context.domain.inside(kind(S.One, name, low, high))
-        inner = Lowering(self.context.within(domain), {**self.bound, variable.text: name})
+        work = self.context.within(domain).apart()
+        inner = Lowering(work, {**self.bound, variable.text: name})
         value = inner.scalar(body) if kind is terms.Product else inner(body)
+        # A pole of the body is no pole of the whole where the range is empty.
+        self.context.record.steps += work.record.steps
         return entrywise(lambda entry: kind(entry, name, low, high), value)
 
     def _sum(self, node: Node) -> Term:

@@ -1,0 +1,15 @@
+EXAMPLES = [
+    (r"(a+b)^2 = a^2 + 2ab + b^2", []),
+    (r"x^2 + xy = x", ["x + y = 1"]),
+    (r"\min(a, a + b) = a", ["b > 0"]),
+    (r"\min(a, b) + \max(a, b) = a + b", []),
+    (r"|a b| = -ab", ["a > 0", "b < 0"]),
+    (r"\lfloor 2n \rfloor = 2n", [r"n \in \mathbb{Z}"]),
+    (r"n \delta_{n,0} = 0", [r"n \in \mathbb{Z}"]),
+    (r"p(1 - p) > 0", ["0 < p < 1"]),
+    (r"x^3 + y^3 \ge xy(x + y) - z^2 - z^4 + z^3", ["x > 0", "y > 0"]),
+    (r"x + y \neq 0", ["x^2 < y^2"]),
+    (r"(a, a^2 - 1) = (a, (a - 1)(a + 1))", []),
+    (r"(x, y) \neq (y, y)", ["x > y"]),
+    (r"coeff((1 + u)^3, u, 2) = 3", ["u > 0"]),
+]
