@@ -6,13 +6,15 @@ The engine is imported here before the workers start, so that forked ones need n
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from derive.errors import DeriveError, InputError
 from derive.judge.claims import judge
 from derive.judge.consistency import check_premises
+from derive.judge.inheritance import may_explain, traced
 from derive.paper.document import suggestion
 from derive.paper.model import Claim, Formula, Paper, Plot, Scope
 from derive.results import Audit, Figure, Result
@@ -49,15 +51,17 @@ def verify_papers(papers: Sequence[Paper], options: Options) -> list[Audit]:
                 raise outcome
             if isinstance(item, Claim) and isinstance(outcome, DeriveError):
                 outcomes[index] = _undecided(item, outcome)
-        lineages = []
-        for paper in papers:
-            results = [(place[id(claim)], outcomes[place[id(claim)]]) for claim in paper.claims]
-            wrong = [pair for pair in results if isinstance(pair[1], Result) and pair[1].verdict == "wrong"]
-            lineages += [wrong[:length] for length in range(2, len(wrong) + 1)]
-        for lineage, parent in zip(lineages, pool.map(_inherits, lineages, timeout), strict=True):
-            index, result = lineage[-1]
-            if isinstance(parent, str) and isinstance(result, Result):
-                outcomes[index] = replace(result, inherits=parent)
+        judged = {index: outcome for index, outcome in enumerate(outcomes) if isinstance(outcome, Result)}
+        sources = {index: result for index, result in judged.items() if may_explain(result)}
+        wrong = [
+            (place[id(paper.claims[0])], index)
+            for paper in papers
+            for claim in paper.claims
+            if judged[index := place[id(claim)]].verdict == "wrong"
+        ]
+        for (_, index), result in zip(wrong, pool.map(partial(_trace, sources), wrong, timeout), strict=True):
+            if isinstance(result, Result):
+                outcomes[index] = result
     return [_audit(paper, options.explain, lambda item: outcomes[place[id(item)]]) for paper in papers]
 
 
@@ -81,11 +85,11 @@ def _do(work: Sequence[Work], task: tuple[int, bool]) -> Result | Figure | None:
     return None
 
 
-def _inherits(claims: Sequence[Claim], lineage: list[tuple[int, Result]]) -> str | None:
-    from derive.judge.inheritance import inherits
-
-    *earlier, (claim, result) = [(claims[index], result) for index, result in lineage]
-    return inherits(claim, result, earlier)
+def _trace(results: Mapping[int, Result], claims: Sequence[Claim], task: tuple[int, int]) -> Result:
+    """A wrong result with its origin, if that is among the claims from its paper's first up to itself."""
+    first, last = task
+    earlier = [(claims[index], result) for index, result in results.items() if first <= index < last]
+    return traced(claims[last], results[last], earlier) if earlier else results[last]
 
 
 def _undecided(claim: Claim, error: DeriveError) -> Result:

@@ -75,7 +75,7 @@ class Pool:
             for slot in range(count):
                 if slot not in busy and (runs[slot] or _steal(runs, slot)):
                     worker, index = self._worker(slot), runs[slot].popleft()
-                    worker.send((function, tasks[index], timeout))
+                    worker.send(function, tasks[index], timeout)
                     busy[slot] = worker, index, time.monotonic() + timeout * _PATIENCE + _START_UP
             ready = wait([worker.connection for worker, _, _ in busy.values()], timeout=0.2)
             for slot, (worker, index, deadline) in list(busy.items()):
@@ -137,6 +137,7 @@ def _memory_limit() -> str:
 class _Worker:
     process: Any
     connection: Connection
+    function: object = None
 
     @classmethod
     def start(cls, shared: object, others: list[Connection]) -> _Worker:
@@ -149,9 +150,11 @@ class _Worker:
         theirs.close()
         return cls(process, ours)
 
-    def send(self, message: object) -> None:
+    def send(self, function: object, task: object, timeout: float) -> None:
+        # A function may carry much data, so it is sent only when it changes.
+        fresh, self.function = None if function is self.function else function, function
         with contextlib.suppress(OSError):  # it has died, as `receive` will find
-            self.connection.send(message)
+            self.connection.send((fresh, task, timeout))
 
     def receive(self, timeout: float) -> Any:
         try:
@@ -202,9 +205,11 @@ def _cap_memory() -> None:
 
 
 def _serve(connection: Connection, shared: object) -> None:
+    function: Any = None
     with contextlib.suppress(EOFError, OSError):
         while True:
-            function, task, timeout = connection.recv()
+            fresh, task, timeout = connection.recv()
+            function = fresh or function
             _set_timer(timeout)
             try:
                 connection.send(function(shared, task))

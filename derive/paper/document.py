@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 import tomllib
+import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -122,7 +123,7 @@ def read_document(file: str, keys: Collection[str]) -> Entry:
         raise version.error(f"format {version.value} needs a newer derive; this one reads format {FORMAT}")
     top.table(("format", *keys))
     if type(version.value) is not int or version.value != FORMAT:
-        raise version.error(f"the file must begin with `format = {FORMAT}`")
+        raise version.error(f"the file must begin with `format = {FORMAT}`, with no quotes")
     return top
 
 
@@ -136,6 +137,10 @@ def _syntax_error(message: str, text: str, file: str) -> InputError:
     source, offset = lines[line - 1], int(found[2]) - 1
     if re.search("[‘’“”]", source[offset : offset + 1]):
         cause += "; use straight quotes, not curly ones"
+    elif source.startswith("```"):
+        cause += "; remove this Markdown fence"
+    elif not (character := source[offset : offset + 1]).isascii():
+        cause += f"; the character here is {unicodedata.name(character, 'not ASCII').lower()}"
     elif source.count("'") > 2 and source[:offset].rstrip().endswith("'"):
         cause += f"; {_PRIME_HINT}"
     return InputError(cause, file, line, source, offset)

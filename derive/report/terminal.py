@@ -23,6 +23,9 @@ _COLOURS = {
 _INDENT = "    "
 _MOST_FAULTS = 4
 _DECIDED = ("proved", "tested", "rounding", "wrong")
+_BASE = re.compile(r"(\\[a-zA-Z]+|[a-zA-Z]|[\d.]+)(_(\w|\{[^{}]*\}))?$")
+_FACTOR = re.compile(r"[\w\\ ]+")
+_LETTERS = re.compile(r"[a-zA-Z]+")
 _UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -60,7 +63,7 @@ class Terminal:
     def paper(self, audit: Audit, everything: bool = False) -> Iterator[str]:
         """The findings, root causes first, each with its consequences under it."""
         shown = [result for result in audit.claims if everything or result.verdict in FINDINGS]
-        for result, depth in _by_cause(shown):
+        for result, depth in by_cause(shown):
             indent = _INDENT * min(depth, 3)
             title = _line(f"({result.id})" if depth else f"{audit.id} ({result.id})")
             status = result.verdict + (
@@ -77,7 +80,7 @@ class Terminal:
     def manuscript(self, audit: Audit, everything: bool = False) -> Iterator[str]:
         """The alarms, each under a `file:line:column:` that an editor can jump to."""
         shown = [result for result in audit.claims if everything or result.verdict in ("wrong", "rounding")]
-        for result, _ in _by_cause(shown):
+        for result, _ in by_cause(shown):
             place = _line(f"{result.file}:{result.line}:{result.column or 1}:")
             origin = _line(f", follows from {result.inherits}") if result.inherits else ""
             yield f"{self.paint(place, 'title')} {self.paint(result.verdict, result.verdict)}{origin}"
@@ -112,7 +115,8 @@ class Terminal:
         return (_INDENT + line for line in self._details(result))
 
     def _details(self, result: Result) -> Iterator[str]:
-        marks = [(edit.span, _advice(result, edit)) for edit in result.edits]
+        edits = [_widened(edit, result.judged) for edit in result.edits]
+        marks = [(edit.span, _advice(result, edit)) for edit in edits]
         marks = marks or [(fault.span, "") for fault in result.faults[:1] if fault.span[1] > fault.span[0]]
         if result.judged:
             yield from self._marked(result.judged, sorted(marks)[:_MOST_FAULTS], result.verdict)
@@ -132,8 +136,11 @@ class Terminal:
             yield f"likely cause: {sentence(result.cause)}"
 
     def remarks(self, assumes: Sequence[str], notes: Sequence[str]) -> Iterator[str]:
-        if assumes:
-            yield f"assuming {'; '.join(map(formula, assumes))}"
+        together = f"assuming {'; '.join(map(formula, assumes))}"
+        if assumes and len(together) < self.width:
+            yield together
+        else:
+            yield from (self.shortened(f"assuming {formula(premise)}", lines=2) for premise in assumes)
         yield from (f"note: {sentence(note)}" for note in notes)
 
     def _marked(
@@ -175,6 +182,20 @@ class Terminal:
             yield from self.steps(step.steps, depth + 2)
 
 
+def _widened(edit: Edit, text: str) -> Edit:
+    """An inserted exponent or factor, together with what it joins: `u²` says more than `²`."""
+    start, end = edit.span
+    if (
+        start == end
+        and edit.new.startswith(("^", "_"))
+        and (base := _BASE.search(text, max(start - 40, 0), start))
+    ):
+        return Edit(base.span(), base[0] + edit.new)
+    if start == end and _FACTOR.fullmatch(edit.new) and (letters := _LETTERS.match(text, start)):
+        return Edit(letters.span(), edit.new + letters[0])
+    return edit
+
+
 def _advice(result: Result, edit: Edit) -> str:
     if edit.span[0] == edit.span[1]:
         return f"insert {formula(edit.new).strip()}"
@@ -192,7 +213,7 @@ def _numbers(fault: Fault) -> str:
     return f"{place}: {values}" if place else values
 
 
-def _by_cause(results: Sequence[Result]) -> Iterator[tuple[Result, int]]:
+def by_cause(results: Sequence[Result]) -> Iterator[tuple[Result, int]]:
     """The results, worst first, each followed by those that inherit from it, with their depth."""
     ids = {result.id for result in results}
     heirs: dict[str | None, list[Result]] = {}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -63,7 +64,9 @@ def query(options: Namespace) -> int:
     if options.json:
         show([answer_json(**answer)])
     else:
-        show([harmless(answer["text"]), *terminal().remarks(answer["assumes"], answer["notes"])])
+        show([harmless(answer["text"])])
+        for remark in terminal().remarks(answer["assumes"], answer["notes"]):
+            print(remark, file=sys.stderr)  # so that a script gets the value alone
     return 0
 
 

@@ -31,6 +31,8 @@ class SessionCompleter(Completer):
             yield from PathCompleter().get_completions(Document(argument), complete_event)
         elif not (space and command in ("section", "verify", "help", "forget")):
             word = next(_WORD.finditer(line))[0]
+            if command == "explain" and argument[:1].isdigit():
+                return  # the id of a claim
             if word == line:
                 yield from _starting(word, ((name, summary) for name, (_, summary) in COMMANDS.items()))
             yield from _starting(word, self._names(latex=word.startswith("\\")).items())

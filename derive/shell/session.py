@@ -110,8 +110,10 @@ class Session:
             yield f"bundled papers: {', '.join(bundled_ids())}"
             return
         paper = api.load(text)
-        yield from self.forget("all")
-        self.setting, self.last = Setting(paper, timeout=self.setting.timeout), ""
+        forgotten = [f"forgot {formula(premise)}" for premise in self.setting.given]
+        self._adopt(Setting(paper, timeout=self.setting.timeout))
+        self.last = ""
+        yield from forgotten
         yield f"{sentence(paper.title)}: {len(paper.claims)} claims"
 
     def section(self, text: str) -> Iterator[str]:

@@ -93,6 +93,8 @@ def test_a_symbol_that_no_premise_mentions_draws_a_warning(load):
     [
         ("format = 1", "", 1, "`format = 1`"),
         ("format = 1", "format = 2\nnovelty = 1", 1, "needs a newer derive"),
+        ("format = 1", "```toml", 1, "Markdown fence"),
+        ("title ", "title\xa0", 2, "no-break space"),
         ("title", "titel", 2, "unknown key `titel`; did you mean `title`?"),
         ("printed = 'q", "prnted = 'q", 24, "did you mean `printed`?"),
         ("infected", "infectd", 18, "did you mean `infected`?"),

@@ -33,9 +33,8 @@ def verdicts(output):
         (["check", "1=1", "--limit", "size=3"], 2, "nesting"),
         (["check", "1=1", "--timeout", "nan"], 2, "positive number"),
         (["query", "-2^3"], 0, "8"),
-        (["query", "6w", "--paper", "toy.toml"], 0, "42\nnote: read in section late"),
         (["query", "w", "--paper", "toy.toml", "--section", "lat"], 2, "did you mean `late`?"),
-        (["query", "x", "--given", "x = 1", "--given", "x = 2"], 2, "contradict"),
+        (["query", "x", "--given", "x = 1", "--given", "x = 2"], 2, "`x = 2`"),
         (["verify", "toy.toml"], 1, "toy: 1 proved, 1 wrong, 1 undecided"),
         (["verify", "toy.toml", "--only", "1"], 1, "toy: 1 proved, 1 wrong\n"),
         (["verify", "toy.toml", "--only", "10"], 0, "undecided"),
@@ -64,6 +63,18 @@ def test_json_is_the_same_for_any_number_of_workers(derive, toy):
     assert claim["fix"] == "G_2(u) = q^2 + 2pqu + p^2 u^2"
     assert (claim["reading"], claim["inherits"], claim["file"], claim["line"]) == (None, None, toy, 17)
     assert set(claim["counterexample"]) >= {"p", "u"}
+
+
+def test_a_consequence_names_its_cause_in_its_own_paper_alone(derive, toy):
+    heir = "[[claim]]\nid = '11'\nprinted = 'G_2(1) = q^2 + 3pq + p^2'\n"
+    Path("alone.toml").write_text(Path(toy).read_text().partition("[[claim]]")[0] + heir)
+    Path(toy).write_text(Path(toy).read_text() + heir)
+    papers = json.loads(derive("verify", toy, "alone.toml", "--json")[1])["papers"]
+    assert [paper["claims"][-1]["inherits"] for paper in papers] == ["1:b", None]
+
+
+def test_a_query_finds_its_section_and_says_so(derive, toy):
+    assert derive("query", "6w", "--paper", toy) == (0, "42\n", "note: read in section late\n")
 
 
 def test_counterexamples_have_plain_names(derive):

@@ -95,7 +95,7 @@ def test_in_a_real_terminal(toy, tmp_path):
     }
     environment.pop("NO_COLOR", None)
     repl = pexpect.spawn(
-        sys.executable, ["-m", "derive", "repl", toy], env=environment, encoding="utf-8", timeout=90
+        sys.executable, ["-m", "derive", "repl", toy], env=environment, encoding="utf-8", timeout=60
     )
 
     def enter(keys, expected):

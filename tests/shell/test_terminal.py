@@ -1,3 +1,5 @@
+import pytest
+
 from derive.report.terminal import Terminal
 from derive.results import Audit, Edit, Fault, Result
 
@@ -17,6 +19,14 @@ def test_the_caret_stands_under_the_edit():
         "    step 2, at β = 3: printed 2, derived 10/3",
         "    assuming n > 1",
     ]
+
+
+@pytest.mark.parametrize(
+    ("place", "new", "advice"), [(5, "^2", "^ should be u²"), (8, "2", "    ^^ should be 2pq")]
+)
+def test_an_insertion_is_shown_with_what_it_joins(place, new, advice):
+    result = Result("1", "wrong", printed="x = u + pq", edits=(Edit((place, place), new),))
+    assert list(Terminal().details(result)) == ["    x = u + pq", f"        {advice}"]
 
 
 def test_a_long_formula_is_trimmed_around_the_spot():
