@@ -37,6 +37,9 @@ _PROSE = re.compile(
 _REFERENCES = re.compile(
     r"\\(?:label|\w*ref|\w*cite\w*|includegraphics|begin|end)\*?(?:\[[^\]]*\])?\{[^{}]*\}"
 )
+_SENTENCE_END = re.compile(r"(?<!\bi\.e)(?<!\be\.g)(?<!\bs\.t)(?<!\beq)(?<!\beqs)[.?!] |\u00b6")
+_CARRIES_ON = re.compile(r"\A[ \u00b6]+(?=(?:where|and|with|for|which|so that|or)\b)")
+_FULL_STOP = re.compile(r"(?<!\\right)(?<!\.)\.(?:\s|\\(?:end|label|tag)\{[^{}]*\})*\Z")
 _WINDOW = 600  # characters of prose kept on each side of a formula
 _LONGEST = 50_000  # characters searched for the end of a formula
 
@@ -47,6 +50,7 @@ class Setting:
 
     section: int = 0
     paragraph: int = 0
+    sentence: int = 0
     blocks: tuple[
         tuple[str, int], ...
     ] = ()  # the theorems, examples and the like that are open, outermost first
@@ -58,8 +62,9 @@ class Passage:
     displayed: bool
     setting: Setting
     span: tuple[int, int]  # in the expansion, delimiters included
-    before: str = ""  # the words that lead up to it, in lower case
+    before: str = ""  # the words of its sentence, in lower case
     after: str = ""
+    around: str = ""  # with the sentences on either side
 
 
 def passages(expansion: Expansion) -> list[Passage]:
@@ -171,9 +176,19 @@ def _with_words(found: list[Passage], text: str) -> list[Passage]:
     ends = [0, *(passage.span[1] for passage in found)]
     starts = [*(passage.span[0] for passage in found), len(text)]
     between = [_words(text[end:start]) for end, start in zip(ends, starts, strict=True)]
-    words, offset, placed = FORMULA.join(between), -1, []
+    for place, passage in enumerate(found):
+        if passage.displayed:  # blank lines around a display end no sentence
+            between[place] = between[place].rstrip(" \u00b6") + " "
+            between[place + 1] = _CARRIES_ON.sub(" ", between[place + 1])
+        if _FULL_STOP.search(passage.text.text[-80:]):
+            between[place + 1] = ". " + between[place + 1]
+    words, offset, sentence, placed = FORMULA.join(between), -1, 0, []
     for passage, gap in zip(found, between, strict=False):
         offset += len(gap) + 1
-        before, after = words[max(0, offset - _WINDOW) : offset], words[offset + 1 : offset + _WINDOW]
-        placed.append(replace(passage, before=before, after=after))
+        sentence += bool(_SENTENCE_END.search(gap))
+        before = _SENTENCE_END.split(words[max(0, offset - _WINDOW) : offset])
+        after = _SENTENCE_END.split(words[offset + 1 : offset + _WINDOW])
+        setting = replace(passage.setting, sentence=sentence)
+        around = " ".join([*before[-3:], FORMULA, *[part for part in after[:3] if part.strip()][:2]])
+        placed.append(replace(passage, setting=setting, before=before[-1], after=after[0], around=around))
     return placed

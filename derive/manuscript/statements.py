@@ -50,7 +50,6 @@ _CONNECTIVE = re.compile(
     r"|i\.e|that|which|such|because|using|from|while|provided|subject|gives|implies|on|in the)\b)",
     re.I,
 )
-_CONDITIONAL = re.compile(r"\b(?:for|if|when|whenever|where|with|at|provided|forall|since|substitut\w+)\b")
 
 
 @dataclass
@@ -59,13 +58,9 @@ class Statement:
 
     members: list[Text]
     relations: list[Text]
+    rows: list[int]  # the row of the formula in which each member stands
     lead: str = ""  # the words or the arrow that bring it in, within its formula
-    row: int = 0
-    remarks: list[Text] = field(default_factory=list)  # what follows it and is no relation
-
-    @property
-    def is_condition(self) -> bool:
-        return bool(_CONDITIONAL.search(self.lead))
+    remarks: str = ""  # the words and asides that follow it
 
     def link(self, left: int, right: int) -> Text:
         """Two members, joined by the relation before the second."""
@@ -99,16 +94,18 @@ def statements(formula: Text) -> list[Statement]:
         edges = [run.start, *(edge for span in run.relations for edge in span), run.end]
         members = [_trimmed(formula[a:b]) for a, b in zip(edges[::2], edges[1::2], strict=True)]
         relations = [formula[a:b] for a, b in run.relations]
+        rows = [run.row] * len(members)
         if not relations:
             if chains:
-                chains[-1][1].remarks.append(members[0])
+                chains[-1][1].remarks += " " + members[0].text
         elif not members[0].text and chains:
             # A row that starts with a relation carries on the last chain that was not itself an aside.
             carried = next((c for p, c in reversed(chains) if "row" in p.separators), chains[-1][1])
             carried.members += members[1:]
             carried.relations += relations
+            carried.rows += rows[1:]
         else:
-            chains.append((run, Statement(members, relations, run.lead, run.row)))
+            chains.append((run, Statement(members, relations, rows, run.lead)))
     return [chain for _, chain in chains]
 
 

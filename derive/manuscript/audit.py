@@ -1,0 +1,127 @@
+"""Auditing a manuscript, in three stages so that the middle one can run in workers."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from derive.errors import DeriveError
+from derive.manuscript.directives import read_directives
+from derive.manuscript.entries import Entry, entries
+from derive.manuscript.examination import examine_step
+from derive.manuscript.expander import expand
+from derive.manuscript.facts import Ledger
+from derive.manuscript.passages import passages
+from derive.manuscript.sources import Sources, Text
+from derive.manuscript.systems import System, systems
+from derive.results import Audit, Result
+
+_UNCHECKED = ("undecided", "premise")
+
+
+@dataclass(frozen=True)
+class Task:
+    """One step of one chain."""
+
+    id: str
+    file: str
+    line: int
+    column: int
+    entry: Entry
+    step: int
+    ledger: Ledger
+    systems: Sequence[System]
+    ignored: bool
+
+    @property
+    def printed(self) -> str:
+        return self.entry.statement.link(self.step - 1, self.step).text
+
+    def located(self, printed: str | None) -> Text:
+        """A result's text with its origins. A step may have been held against an earlier member."""
+        texts = [self.entry.statement.link(first, self.step) for first in reversed(range(self.step))]
+        return next((text for text in texts if text.text == printed), texts[0])
+
+
+@dataclass(frozen=True)
+class Manuscript:
+    file: str
+    title: str
+    sources: Sources
+    tasks: tuple[Task, ...]
+    warnings: tuple[str, ...]
+
+
+def prepare(path: str | os.PathLike[str]) -> Manuscript:
+    expansion = expand(Path(path))
+    found = entries(passages(expansion), expansion.sources)
+    supplied, ignored = read_directives(expansion, found)
+    ledger = Ledger(found, supplied)
+    odes, tasks, taken = systems(ledger), [], set()
+    for entry in found:
+        statement = entry.statement
+        for step, sign in enumerate(statement.relations, 1):
+            start = statement.members[0] + sign if step == 1 else sign
+            file, line, column = expansion.sources.locate(start.place())
+            ends = (
+                expansion.sources.locate(text.place(len(text)))[:2]
+                for text in (sign, sign + statement.members[step])
+            )
+            silenced = not ignored.isdisjoint([(file, line), *ends])
+            label = next(
+                label
+                for label in _labels(Path(file).name, line, column, Path(path).name)
+                if label not in taken
+            )
+            taken.add(label)
+            tasks.append(Task(label, file, line, column, entry, step, ledger, odes, silenced))
+    warnings = (
+        expansion.warnings
+        if found
+        else [*expansion.warnings, f"{path}: no equation was found in LaTeX's notation"]
+    )
+    return Manuscript(os.fspath(path), expansion.title, expansion.sources, tuple(tasks), tuple(warnings))
+
+
+def _labels(file: str, line: int, column: int, main: str) -> Iterator[str]:
+    label = f"{'' if file == main else Path(file).stem + '/'}{line}.{column}"
+    yield label
+    yield from (f"{label}.{copy}" for copy in range(2, 10**6))
+
+
+def examine(task: Task) -> Result:
+    try:
+        if task.ignored:
+            result = Result("", "undecided", "ignored, as a comment asks")
+        else:
+            result = examine_step(task.ledger, task.systems, task.entry, task.step)
+    except DeriveError as error:
+        result = Result("", "undecided", getattr(error, "cause", str(error)))
+    return _placed(result, task)
+
+
+def _placed(result: Result, task: Task) -> Result:
+    printed = result.printed or task.printed
+    return replace(result, id=task.id, printed=printed, file=task.file, line=task.line, column=task.column)
+
+
+def assemble(manuscript: Manuscript, results: Sequence[Result]) -> Audit:
+    """`results` holds one result for each task, in order."""
+    claims = []
+    for task, result in zip(manuscript.tasks, results, strict=True):
+        if task.entry.passage.displayed or result.verdict not in _UNCHECKED:
+            claims.append(_at_its_fault(_placed(result, task), task, manuscript.sources))
+    path = Path(manuscript.file)
+    title = re.sub(r"\\[A-Za-z]+ ?|[{}]", "", manuscript.title) or path.name
+    return Audit(path.stem, title, manuscript.file, tuple(claims), warnings=manuscript.warnings)
+
+
+def _at_its_fault(result: Result, task: Task, sources: Sources) -> Result:
+    spans = [part.span for part in (*result.edits, *result.faults)]
+    if not spans:
+        return result
+    file, line, column = sources.locate(task.located(result.printed).place(spans[0][0]))
+    return replace(result, file=file, line=line, column=column)

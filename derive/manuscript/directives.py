@@ -1,0 +1,71 @@
+"""Comments addressed to us: `derive: given ...` supplies a premise, and `derive: ignore` silences a line."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+
+from derive.errors import InputError
+from derive.latex.reader import read
+from derive.manuscript.entries import Entry
+from derive.manuscript.expander import Expansion
+from derive.manuscript.facts import Fact
+from derive.manuscript.tokens import Token
+from derive.paper.links import links, unguarded
+from derive.paper.model import Formula, Premise
+
+Line = tuple[str, int]
+
+
+def read_directives(expansion: Expansion, entries: Sequence[Entry]) -> tuple[list[Fact], set[Line]]:
+    """The premises that comments supply, and the lines that they silence."""
+    supplied: list[Fact] = []
+    ignored: set[Line] = set()
+    for offset, comment in expansion.directives:
+        word, _, rest = comment.text.partition(" ")
+        target = _target(expansion, entries, offset, comment)
+        if word not in ("given", "ignore"):
+            expansion.warn(comment.origin, f"`derive: {word}` means nothing; write `given` or `ignore`")
+        elif target and word == "ignore":
+            ignored.update(_silenced(expansion, target, comment))
+        elif target:
+            try:
+                supplied += _facts(rest.strip().strip("$"), target)
+            except InputError as error:
+                expansion.warn(comment.origin, f"this premise is left out: {error.cause}")
+    return supplied, ignored
+
+
+def _target(expansion: Expansion, entries: Sequence[Entry], offset: int, comment: Token) -> Entry | None:
+    """The first statement in the formulas that reach the comment's line, or else the next one."""
+    line_start = comment.origin - expansion.sources.locate(comment.origin)[2] + 1
+    place = bisect_left(entries, offset, key=lambda entry: entry.passage.span[1])
+    while (
+        place and line_start <= expansion.text.place(entries[place - 1].passage.span[1] - 1) < comment.origin
+    ):
+        place -= 1
+    return entries[place] if place < len(entries) else None
+
+
+def _silenced(expansion: Expansion, target: Entry, comment: Token) -> Iterator[Line]:
+    """Beside mathematics, a comment silences its own line. Anywhere else, it silences the next formula."""
+    file, line, _ = expansion.sources.locate(comment.origin)
+    text = target.passage.text
+    first, last = (expansion.sources.locate(text.place(offset)) for offset in (0, len(text)))
+    members = (expansion.sources.locate(member.place())[:2] for member in target.statement.members[1:])
+    inside = first[:2] < (file, line) < last[:2] and (
+        len(target.members) > 2 or any(m != (file, line) for m in members)
+    )
+    source = expansion.sources.file_at(comment.origin)
+    alone = not source.text[source.lines[line - 1] : comment.origin - source.start].strip()
+    if inside:
+        yield file, line + alone
+    else:
+        yield from ((first[0], number) for number in range(first[1], last[1] + 1))
+
+
+def _facts(text: str, target: Entry) -> Iterator[Fact]:
+    for link in links(Premise(Formula(text), read(text, target.vocabulary))):
+        statement, guards = unguarded(link.statement)
+        left, right = statement.members
+        yield Fact(left, statement.relations[0], right, target, guards, supplied=True)

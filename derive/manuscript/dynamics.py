@@ -1,0 +1,304 @@
+"""The trials that hold a printed equilibrium, Jacobian or R0 against the system of ODEs it belongs to."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+
+from derive.judge.decimals import entries
+from derive.latex.tree import Node, free_names, integer, listing, name, substitute
+from derive.manuscript.contexts import variants, with_definitions
+from derive.manuscript.facts import Fact, coordinates, is_named, mentions
+from derive.manuscript.probes import failing_cells
+from derive.manuscript.questions import Question
+from derive.manuscript.systems import MODEL, System, before, point_in, printed_points
+from derive.manuscript.trials import Trial, minus
+
+_SYSTEMS = 3  # how many of the latest systems that fit are tried
+_ZERO, _ONE = integer(0), integer(1)
+_REPRODUCTION = re.compile(r"(?:\\math\w+\{R\}|R|\\Re)(?:_(?:[0ocevC]|\{[^{}]*\}|\{\\\w+\{\w+\}\}))(?:\^.*)?")
+_POPULATION = re.compile(r"(?:\\\w+\{)?[NH]\}?(?:[_^].*)?")
+
+
+def model_trials(question: Question, all_systems: Sequence[System]) -> Iterator[Trial]:
+    if question.relation != "=" or not (is_named(question.left) or coordinates(question.left)):
+        return
+    earlier = list(islice(before(all_systems, question.entry), 4 * _SYSTEMS))
+    names = free_names(question.right)
+    for check in (_equilibrium, _jacobian, _reproduction_number, _split):
+        found = (
+            (system, list(check(question, system))) for system in earlier if _shares_names(names, system)
+        )
+        for rank, (system, trials) in enumerate(islice((pair for pair in found if pair[1]), _SYSTEMS)):
+            parameters = free_names(listing(system.rates.values()))
+            yield from (replace(trial, parameters=parameters, rival=rank > 0) for trial in trials)
+
+
+def _shares_names(names: frozenset[str], system: System) -> bool:
+    return len(system.states) > 1 or not names or bool(names & free_names(listing(system.rates.values())))
+
+
+def with_rates(base: Trial, all_systems: Sequence[System]) -> Iterator[Trial]:
+    """A step that differentiates states, with each recent system that governs them."""
+    changing = frozenset().union(
+        *(free_names(part) for part in base.link.statement.walk() if part.kind == "prime")
+    )
+    for system in islice(before(all_systems, base.question.entry), _SYSTEMS if changing else 0):
+        yield replace(base, kind="definitions", model=system.model())
+
+
+def at_rest(base: Trial, all_systems: Sequence[System]) -> Iterator[Trial]:
+    """A step about an equilibrium, given that one of the rates vanishes there, or that all do."""
+    question = base.question
+    for system in islice(before(all_systems, question.entry), _SYSTEMS):
+        values = system.values_named_in(question.reading.node)
+        about_states = "equilibrium" in question.cues or question.left == _ZERO or question.right == _ZERO
+        if values or (about_states and not free_names(question.reading.node).isdisjoint(system.states)):
+            values = _marked_alike(values, system)
+            rests = [
+                Fact(substitute(fact.right, values), "=", _ZERO, fact.entry) for fact in system.equations
+            ]
+            shared = [rest for rest in rests if mentions(rest.left) & mentions(question.reading.node)]
+            for relations in (*([rest] for rest in shared[:4]), *([rests] if 1 < len(rests) < 6 else [])):
+                yield replace(base, kind="relation", relations=tuple(relations))
+            return
+
+
+def _marked_alike(values: dict[str, Node], system: System) -> dict[str, Node]:
+    """A name for every state, marked as the first of `values` is."""
+    state, sample = next(iter(values.items()), ("", name("")))
+    letter, _, script = state.partition("_")
+
+    def marked(other: str) -> Node:
+        if state in sample.text:
+            return name(sample.text.replace(state, other))
+        other_letter, bar, other_script = other.partition("_")
+        return name(
+            sample.text.removesuffix(f"_{script}").replace(f"{{{letter}}}", f"{{{other_letter}}}")
+            + bar
+            + other_script
+        )
+
+    return {other: values.get(other) or marked(other) for other in system.states} if values else {}
+
+
+def _contexts(base: Trial) -> Iterator[Trial]:
+    full = with_definitions(base)
+    yield full
+    yield from islice(variants(base, full), 6)
+    if full.definitions != base.definitions:
+        yield base
+
+
+def _values_as_facts(
+    question: Question, system: System, point: dict[str, Node], where: Node
+) -> tuple[Fact, ...]:
+    """`S^*` in `where` stands for the point's value of S."""
+    marked = system.values_named_in(where)
+    facts = (
+        Fact(label, "=", point[state], question.entry) for state, label in marked.items() if state in point
+    )
+    return tuple(fact for fact in facts if fact.subject and fact.left.text not in free_names(question.left))
+
+
+def _equilibrium(question: Question, system: System) -> Iterator[Trial]:
+    """Each coordinate in turn is solved for from one rate, to see whether the rest of the point bears it out."""
+    point, own = _point(question, system)
+    if not point or not own:
+        return
+    rates = [rate for rate in system.rates.values() if free_names(rate) & set(system.states) <= set(point)]
+    inside = {
+        label.text: name(state)
+        for state, label in system.values_named_in(listing(point.values())).items()
+        if state in point
+    }
+    about = f"an equilibrium of {system.place}"
+    for state in reversed(own):
+        others = {other: substitute(value, inside) for other, value in point.items() if other != state}
+        for _ in others if inside else ():
+            others = {other: substitute(value, others) for other, value in others.items()}
+        placed = [substitute(rate, others) for rate in rates]
+        for rate in (rate for rate in placed if state in free_names(rate)):
+            values = {**others, state: _root(rate, state)}
+            left = (
+                listing(substitute(values[s], {state: values[state]}) for s in own)
+                if len(own) > 1
+                else values[state]
+            )
+            facts = _values_as_facts(question, system, point, question.right)
+            residue = listing(substitute(other, {state: values[state]}) for other in placed)
+            base = Trial(question, "equilibrium", left, facts, about=about, residue=residue)
+            yield from islice(_contexts(base), 3)
+
+
+def _root(rate: Node, state: str) -> Node:
+    """Where the rate vanishes, if it is linear in the state."""
+    at_zero, at_one = (substitute(rate, {state: value}) for value in (_ZERO, _ONE))
+    return Node("div", (at_zero, minus(at_zero, at_one)))
+
+
+def _point(question: Question, system: System) -> tuple[dict[str, Node], list[str]]:
+    """The point that the step gives, or gives a coordinate of, and the states that the step itself covers."""
+    entry = question.entry
+    if point := point_in(entry, question.second, system):
+        labelled = any(
+            system.values_named_in(member) for member in entry.members[: question.second] if member
+        )
+        is_meant = "equilibrium" in question.cues or (
+            labelled and "*" in entry.statement.members[question.first].text.replace(r"\star", "*")
+        )
+        is_given = not any(system.state_behind(value.text) == state for state, value in point.items())
+        return (point, list(point)) if is_meant and is_given and question.right.kind == "list" else ({}, [])
+    values = system.values_named_in(question.left)
+    if (
+        question.left.kind != "name"
+        or not values
+        or not ("equilibrium" in question.cues or "*" in question.left.text)
+    ):
+        return {}, []
+    (state,) = values
+    point = {state: question.right}
+    for other, label in _marked_alike(values, system).items():
+        facts = [
+            fact
+            for fact in question.ledger.anywhere(label.text)
+            if abs(fact.entry.number - entry.number) <= len(system.states) + 2
+        ]
+        if other != state and facts:
+            point[other] = min(
+                facts,
+                key=lambda fact: (
+                    fact.entry.passage is not entry.passage,
+                    fact.entry.setting.sentence != entry.setting.sentence,
+                    abs(fact.entry.number - entry.number),
+                ),
+            ).right
+    return point, [state]
+
+
+def _jacobian(question: Question, system: System) -> Iterator[Trial]:
+    printed, size = question.right, len(system.states)
+    is_meant = "jacobian" in question.cues or re.match(r"(?:\\\w+\{)?J", question.left.text)
+    if (
+        not is_meant
+        or printed.kind != "matrix"
+        or size < 2
+        or [len(row.args) for row in printed.args] != [size] * size
+    ):
+        return
+    marked = system.values_named_in(printed)
+    absent = dict.fromkeys(set(system.states) - free_names(printed) - set(marked), _ZERO)
+    places = [("", _marked_alike(marked, system))]
+    for point in printed_points(question.ledger, system, question.entry)[:3]:
+        places += [(" at an equilibrium", point), (" at an equilibrium", point | marked)]
+    places += [(" where the states that it leaves out are 0", marked | absent)] if absent else []
+    for where, point in places:
+        facts = _values_as_facts(question, system, point, listing((printed, *point.values())))
+        base = Trial(
+            question,
+            "jacobian",
+            _slopes(system, point),
+            facts,
+            about=f"the Jacobian of {system.place}{where}",
+        )
+        for candidate in islice(_contexts(base), 4):
+            yield candidate
+            if marked and (simplified := _simplified_at_rest(candidate, system, point)):
+                yield simplified
+
+
+def _at(node: Node, point: dict[str, Node]) -> Node:
+    pairs = [part for state, value in point.items() for part in (name(state), value)]
+    return Node("at", (node, *pairs)) if pairs else node
+
+
+def _slopes(system: System, point: dict[str, Node]) -> Node:
+    rows = (
+        listing(Node("diff", (rate, name(state), _ONE)) for state in system.states)
+        for rate in system.rates.values()
+    )
+    return _at(Node("matrix", tuple(rows)), point)
+
+
+def _simplified_at_rest(candidate: Trial, system: System, point: dict[str, Node]) -> Trial | None:
+    """Authors use that a rate vanishes at the equilibrium to simplify the entries of its row."""
+    matrix = candidate.left.args[0] if point else candidate.left
+    failing = failing_cells(candidate)
+    if not failing:
+        return None
+
+    def changed(cells: Sequence[tuple[int, ...]]) -> Trial:
+        rows = [list(row.args) for row in matrix.args]
+        for row, column in cells:
+            share = Node("div", (system.equations[row - 1].right, name(system.states[column - 1])))
+            rows[row - 1][column - 1] = minus(rows[row - 1][column - 1], share)
+        return replace(candidate, left=_at(Node("matrix", tuple(map(listing, rows))), point))
+
+    still = failing_cells(changed(failing))
+    mended = [cell for cell in failing if still is not None and cell not in still]
+    return changed(mended) if mended else None
+
+
+def _operator(text: str) -> Node:
+    return Node("op", (name(MODEL),), text)
+
+
+def _disease_free(question: Question, system: System, printed: Node) -> Iterator[dict[str, Node]]:
+    """Where the disease may be absent: as the equations have it, as printed, or with everyone susceptible."""
+    marked = system.values_named_in(printed)
+    if not marked:
+        yield {}
+    for point in printed_points(question.ledger, system, question.entry)[:3]:
+        if _ZERO in point.values():
+            yield {
+                state: marked.get(state, value)
+                for state, value in point.items()
+                if value != _ZERO and state in system.rates
+            }
+    if marked:
+        yield marked
+    elif system.states[0][0] in "Ss":
+        rates = free_names(listing(system.rates.values()))
+        totals = sorted(text for text in free_names(printed) | rates if _POPULATION.fullmatch(text))
+        yield {system.states[0]: name(totals[0]) if totals else _ONE}
+
+
+def _reproduction_number(question: Question, system: System) -> Iterator[Trial]:
+    is_meant = _REPRODUCTION.fullmatch(question.left.text) and (
+        "0" in question.left.text or "reproduction" in question.cues
+    )
+    if (
+        question.left.kind != "name"
+        or not is_meant
+        or len(system.states) < 2
+        or not free_names(question.right)
+    ):
+        return
+    for free in _disease_free(question, system, question.right):
+        base = Trial(question, "R0", _operator("R0"), model=system.model(free), about=f"R0 of {system.place}")
+        yield from islice(_contexts(base), 4)
+
+
+def _split(question: Question, system: System) -> Iterator[Trial]:
+    """F and V of the next-generation method. Another split is as good, so long as F - V is the same."""
+    letter = re.sub(r"\\math(?:bf|sf)\{(.)\}", r"\1", question.left.text)
+    if (
+        letter not in ("F", "V")
+        or question.right.kind != "matrix"
+        or len(question.right.args) != len(question.right.args[0].args)
+    ):
+        return
+    other = "V" if letter == "F" else "F"
+    facts = question.ledger.anywhere(question.left.text.replace(letter, other))
+    nearest = min(facts, key=lambda fact: abs(fact.entry.number - question.entry.number), default=None)
+    lefts = [_operator(f"{letter}matrix")]
+    if nearest and len(entries(nearest.right)) == len(entries(question.right)):
+        lefts.append(Node("add", (lefts[0], minus(nearest.right, _operator(f"{other}matrix")))))
+    for free in _disease_free(question, system, listing((question.right, *lefts))):
+        for left in lefts:
+            about = f"{letter} of the next-generation method for {system.place}"
+            yield from islice(
+                _contexts(Trial(question, "split", left, model=system.model(free), about=about)), 2
+            )

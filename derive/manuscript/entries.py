@@ -1,0 +1,87 @@
+"""Each statement of a manuscript, read member by member, with its place and its cues."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import groupby
+
+from derive.latex.tree import STATEMENTS, Node
+from derive.latex.vocabulary import Vocabulary
+from derive.manuscript.cues import Cues, cues_for, is_no_number
+from derive.manuscript.lexicon import try_read, vocabulary_for, with_arrays
+from derive.manuscript.passages import Passage, Setting
+from derive.manuscript.sources import Sources
+from derive.manuscript.statements import Statement, statements
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    number: int  # in reading order
+    statement: Statement
+    members: tuple[Node | None, ...]  # None where unreadable
+    relations: tuple[str, ...]  # as in the syntax tree; "" for one that it lacks
+    vocabulary: Vocabulary
+    cues: Cues
+    passage: Passage
+    file: str
+    line: int
+    arrays: frozenset[str]  # the names that the words so far have called matrices, vectors or operators
+
+    @property
+    def setting(self) -> Setting:
+        return self.passage.setting
+
+
+def entries(passages: Sequence[Passage], sources: Sources) -> list[Entry]:
+    found: list[Entry] = []
+    vocabulary = Vocabulary()
+    matrices: set[str] = set()
+    for _, group in groupby(passages, lambda passage: passage.setting.section):
+        cut = [(passage, statements(passage.text)) for passage in group]
+        chains = [[member.text for member in chain.members] for _, chains in cut for chain in chains]
+        vocabulary = vocabulary_for(chains, vocabulary)
+        arrays: frozenset[str] = frozenset()
+        for passage, its_statements in cut:
+            if len(passage.text) < 60 and is_no_number(passage):
+                arrays = arrays.union(_subjects(passage, its_statements, vocabulary))
+            for statement in its_statements:
+                known = with_arrays(vocabulary, matrices, statement.text.text)
+                members = tuple(_member(member.text, known) for member in statement.members)
+                relations = tuple(_relation(relation.text) for relation in statement.relations)
+                file, line, _ = sources.locate(statement.text.place())
+                cues = cues_for(passage, statement)
+                found.append(
+                    Entry(len(found), statement, members, relations, known, cues, passage, file, line, arrays)
+                )
+                _note_matrix(found[-1], matrices)
+    return found
+
+
+def _member(text: str, vocabulary: Vocabulary) -> Node | None:
+    node = try_read(text, vocabulary)
+    return node if node and node.kind not in STATEMENTS else None
+
+
+@cache
+def _relation(sign: str) -> str:
+    node = try_read(rf"a {sign} \mathbb{{R}}" if sign in (r"\in", "∈") else f"a {sign} b", Vocabulary())
+    return node.relations[0] if node and node.kind == "chain" else ""
+
+
+def _subjects(passage: Passage, chains: Sequence[Statement], vocabulary: Vocabulary) -> Iterator[str]:
+    node = try_read(chains[0].members[0].text if chains else passage.text.text, vocabulary)
+    for item in () if node is None else node.args if node.kind == "list" else (node,):
+        if item.kind == "name":
+            yield item.text
+
+
+def _note_matrix(entry: Entry, matrices: set[str]) -> None:
+    head, body = entry.members[0], entry.members[-1]
+    if head and body and head.kind == "name" and entry.relations[0] == "=":
+        parts = (body, *(body.args if body.kind == "mul" else ()))
+        if any(part.kind == "matrix" for part in parts):
+            matrices.add(head.text)
+        elif not any(part.text in matrices for part in body.walk()):
+            matrices.discard(head.text)

@@ -1,0 +1,134 @@
+"""What the letters of one section stand for, as far as the reader needs to know."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from derive.errors import InputError
+from derive.latex.reader import read
+from derive.latex.tree import Node, free_names, listing, name
+from derive.latex.vocabulary import Family, Vocabulary
+
+_TIME = name("t")
+
+
+def try_read(text: str, vocabulary: Vocabulary) -> Node | None:
+    try:
+        return read(text, vocabulary)
+    except InputError:
+        return None
+
+
+def vocabulary_for(chains: Sequence[Sequence[str]], earlier: Vocabulary) -> Vocabulary:
+    """The vocabulary of a section whose statements have these members. It keeps what still fits of `earlier`."""
+    trees = [[try_read(text, Vocabulary()) or name("?") for text in chain] for chain in chains]
+    nodes = [node for chain in trees for member in chain for node in member.walk()]
+    plain = {node.text for node in nodes if node.kind == "name"}
+    changing = list(_changing(nodes))
+    states = _states(trees, changing, earlier.states)
+    families = {family: known for family, known in earlier.families.items() if family[0] not in plain}
+    families |= _families(nodes, [chain[0] for chain in trees])
+    for head, variable, _ in changing:
+        if not any(families.get((head, 0), ())):
+            families[head, 0] = (variable or _likely_variable(head, nodes, changing),)
+    families = {
+        (head, count): known for (head, count), known in families.items() if count or head not in states
+    }
+    return Vocabulary(families, integers=_integers(nodes), states=states)
+
+
+def _head(node: Node) -> str:
+    """The name of a function of one variable, written with or without it."""
+    if node.kind == "ref" and len(node.args[1].args) == 1:
+        indices = node.args[0].args
+        if len(indices) == 1 and indices[0].kind == "num":
+            digits = indices[0].text
+            return f"{node.text}_{digits if len(digits) == 1 else '{' + digits + '}'}"
+        return "" if indices else node.text
+    return node.text if node.kind == "name" else ""
+
+
+def _changing(nodes: Iterable[Node]) -> Iterator[tuple[str, str, bool]]:
+    """Each name that is primed, its variable if that is written, and whether the derivative is the first."""
+    for node in nodes:
+        if node.kind == "prime" or (node.kind == "diff" and node.args[1] == _TIME):
+            body, order = node.args[0], node.args[-1]
+            slots = body.args[1].args if body.kind == "ref" else ()
+            if head := _head(body):
+                yield head, slots[0].text if slots and slots[0].kind == "name" else "", order.text == "1"
+
+
+def _states(
+    trees: Sequence[Sequence[Node]], changing: Sequence[tuple[str, str, bool]], earlier: frozenset[str]
+) -> frozenset[str]:
+    """The functions of time that first-order equations govern, or that are made of those."""
+    barred = {head for head, variable, first in changing if not first or variable not in ("", "t")}
+    rates = [
+        (head, chain[1])
+        for chain in trees
+        for head, _, _ in _changing(chain[:1])
+        if len(chain) > 1 and head not in barred
+    ]
+    heads = {head for head, _ in rates}
+    found = set(earlier - barred)
+    for head, rate in rates:
+        used = {_head(node) for node in rate.walk()}
+        if used & (heads | found) and ("x" not in used or "x" in heads):
+            found.add(head)
+    found |= {head for head, rate in rates if {_head(node) for node in rate.walk()} & found}
+    return frozenset(found)
+
+
+def _families(nodes: Iterable[Node], heads: Sequence[Node]) -> dict[Family, tuple[str, ...]]:
+    """Functions and sequences. An indexed function may drop the arguments that it has when it heads an equation."""
+    found: dict[Family, tuple[str, ...]] = {}
+    for node in nodes:
+        if node.kind == "ref" and not node.text.endswith(")"):
+            arguments = node.args[1].args
+            if node.family[1] or all(argument.kind == "name" for argument in arguments):
+                found.setdefault(node.family, ("",) * len(arguments))
+    for head in reversed(heads):
+        arguments = head.args[1].args if head.kind == "ref" else ()
+        counted = arguments and free_names(head.args[0])
+        if counted and all(argument.kind == "name" for argument in arguments):
+            found[head.family] = tuple(argument.text for argument in arguments)
+    # `x_1(t)` beside a plain `x_1` is one function with a label, not a member of a family.
+    general = {node.family for node in nodes if node.kind == "ref" and free_names(node.args[0])}
+    return {family: known for family, known in found.items() if not family[1] or family in general}
+
+
+def _likely_variable(head: str, nodes: Sequence[Node], changing: Sequence[tuple[str, str, bool]]) -> str:
+    applied = (node.args[1].args[0] for node in nodes if node.kind == "ref" and _head(node) == head)
+    votes = Counter(argument.text for argument in applied if argument.text in ("x", "t", "z", "s"))
+    if votes:
+        return votes.most_common(1)[0][0]
+    counts = Counter(node.text for node in nodes if node.kind == "name")
+    return "t" if any(other == "x" for other, _, _ in changing) or counts["t"] > counts["x"] else "x"
+
+
+def counters(node: Node) -> Iterator[str]:
+    """The names that the form of a formula makes whole numbers."""
+    for part in node.walk():
+        if part.kind in ("sum", "prod"):
+            yield from sorted(free_names(listing(part.args[1:])))
+        elif part.kind == "call" and part.text in ("factorial", "binom"):
+            yield from sorted(free_names(part.args[-1]) | free_names(part.args[0]) & set("ijkmnN"))
+        elif part.kind == "ref":
+            yield from sorted(free_names(part.args[0]))
+        elif part.kind in ("prime", "diff"):
+            yield from sorted(free_names(part.args[-1]))
+
+
+def _integers(nodes: Iterable[Node]) -> frozenset[str]:
+    wrapped = (node for node in nodes if node.kind in ("sum", "prod", "ref"))
+    letters = (text for node in wrapped for text in counters(node))
+    return frozenset(text for text in letters if re.fullmatch(r"[a-zMN]|\\ell", text))
+
+
+def with_arrays(vocabulary: Vocabulary, arrays: Iterable[str], text: str) -> Vocabulary:
+    """A matrix's letter with a subscript is more often another matrix than an entry."""
+    whole = frozenset(array for array in arrays if array in text and f"{array}_" not in text)
+    return replace(vocabulary, arrays=whole) if whole else vocabulary

@@ -1,0 +1,151 @@
+"""Quick looks at a trial, and the domains to offer the judge when the manuscript states none."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Literal
+from zlib import crc32
+
+from derive.errors import DeriveError, Undefined
+from derive.judge.outcomes import Link
+from derive.judge.points import points
+from derive.judge.trials import SOUND, trial
+from derive.latex.tree import Node, chain, free_names, integer, listing, name
+from derive.manuscript.facts import Fact, bounded
+from derive.manuscript.lexicon import counters
+from derive.manuscript.trials import Trial
+from derive.numeric.values import Point, Value, exact
+from derive.paper.dependence import variables
+
+Sign = Literal["holds", "fails", "unknown"]
+_WHOLE = Node("set", (), "Z")
+
+
+def probe(candidate: Trial, thorough: bool = False) -> Sign:
+    """`holds` if it does at any generic point; `fails` if it does wherever it has a value."""
+    sign: Sign = "unknown"
+    try:
+        if candidate.residue and not _vanishes(candidate.residue, candidate):
+            return "unknown"
+        link, supply = _supply(candidate, thorough)
+        for point in supply:
+            standings = _standings(link, point)
+            if standings and standings <= set(SOUND) and not candidate.relations:
+                return "holds"
+            if standings & {"wrong", "rounding"}:
+                if candidate.relations or not (thorough or _counted(candidate)):
+                    return "fails"
+                sign = "fails"
+            elif standings and "unknown" not in standings:
+                sign = "holds"
+    except DeriveError:
+        return "unknown"
+    return sign
+
+
+def _vanishes(residue: Node, candidate: Trial) -> bool:
+    link = Link(residue, "=", integer(0), candidate.link.scope)
+    point = {text: _generic(text) for text in variables(residue, link.scope)}
+    return _standings(link, point) == {"exact"}
+
+
+def _generic(text: str, size: int = 0) -> Value:
+    return exact(size + Fraction(11 + crc32(text.encode()) % 877, 1009))
+
+
+def failing_cells(candidate: Trial) -> list[tuple[int, ...]] | None:
+    """Where a matrix or tuple fails at a generic point, or None when it has no value."""
+    try:
+        point = next(_generic_points(candidate, False))
+        return [cell.position for cell in trial(candidate.link, point) if cell.standing not in SOUND]
+    except DeriveError:
+        return None
+
+
+def _standings(link: Link, point: Point) -> set[str]:
+    try:
+        return {cell.standing for cell in trial(link, point)}
+    except Undefined:
+        return set()
+
+
+def _supply(candidate: Trial, thorough: bool) -> tuple[Link, Iterator[Point]]:
+    if not candidate.relations:
+        return candidate.link, _generic_points(candidate, thorough)
+    scope = candidate.scope(_whole(candidate, 1))
+    link = Link(candidate.left, candidate.link.relation, candidate.right, scope)
+    return link, points(link.statement, scope, 3)
+
+
+def _unknowns(candidate: Trial) -> list[str]:
+    return sorted(candidate.unknowns[0] | candidate.unknowns[1])
+
+
+def _counted(candidate: Trial) -> list[str]:
+    nodes = listing((candidate.left, candidate.right, *(fact.statement for fact in candidate.definitions)))
+    return sorted(set(counters(nodes)).intersection(_unknowns(candidate)))
+
+
+def _generic_points(candidate: Trial, thorough: bool) -> Iterator[Point]:
+    """Small reals and then large ones, with the whole numbers in one order and then the other."""
+    names, counted = _unknowns(candidate), _counted(candidate)
+    regimes = [(0, counted), (0, counted[::-1]), (1, counted), (1, counted[::-1])]
+    seen = []
+    for size, whole in regimes + [(1, names), (1, names[::-1])] * thorough:
+        point = {text: _generic(text, size) for text in names}
+        point |= {text: exact(3 + 2 * place + place // 2) for place, text in enumerate(whole)}
+        if point not in seen:
+            seen.append(point)
+            yield point
+
+
+def _whole(candidate: Trial, least: int) -> list[Node]:
+    counted = [name(text) for text in _counted(candidate)]
+    return [link for n in counted for link in (chain(n, "in", _WHOLE), chain(n, ">=", integer(least)))]
+
+
+def domains(candidate: Trial) -> Iterator[list[Node]]:
+    """Conditions under which the step may be meant, the weakest first."""
+    counted = _counted(candidate)
+    reals = [text for text in _unknowns(candidate) if text not in counted]
+    stated = _stated(candidate)
+    local = [
+        fact
+        for fact in stated
+        if fact.supplied or fact.entry.setting.sentence == candidate.question.entry.setting.sentence
+    ]
+    offered: list[list[Node]] = []
+
+    def guessed(facts: list[Fact], relation: str, limit: int) -> list[Node]:
+        ranged = {bounded(fact) for fact in facts if fact.relation != "in" or fact.right.kind == "interval"}
+        return [chain(name(text), relation, integer(limit)) for text in reals if text not in ranged]
+
+    ladder = [(local, _whole(candidate, 0)), (stated, _whole(candidate, 0))]
+    ladder += [(facts, _whole(candidate, 1) + guessed(facts, ">", 0)) for facts in (stated, local)]
+    if candidate.question.relation == "=":  # this guess would settle too many inequalities by itself
+        ladder.append((local, ladder[-1][1] + guessed(local, "<", 1)))
+    for facts, guesses in ladder if candidate.question.relation == "=" else ladder[:1] + ladder[2:]:
+        domain = [*(fact.statement for fact in facts), *guesses]
+        if domain not in offered:
+            offered.append(domain)
+            yield domain
+
+
+def _stated(candidate: Trial) -> list[Fact]:
+    """The latest word on each name's range, and on whether it is whole."""
+    question, names = candidate.question, set(_unknowns(candidate))
+    found = []
+    for text in sorted(names):
+        facts = question.ledger.about(("range", text), question.entry)
+        usable = [fact for fact in facts if free_names(fact.statement) <= names and _is_plain(fact)]
+        for is_set in (True, False):
+            same = [fact for fact in usable if (fact.right.kind == "set") == is_set]
+            found += [fact for fact in same if fact.entry is same[0].entry]
+    return found
+
+
+def _is_plain(fact: Fact) -> bool:
+    if fact.relation == "in":
+        return fact.right.kind == "interval" or fact.right.text in ("Z", "N")
+    return not any(node.kind in ("ref", "pm") or node.text == "inf" for node in fact.statement.walk())

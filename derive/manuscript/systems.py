@@ -1,0 +1,136 @@
+"""The systems of ODEs in a manuscript, and the equilibria that it prints for them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from derive.latex.tree import Node, chain, free_names, integer, name
+from derive.manuscript.entries import Entry
+from derive.manuscript.facts import Fact, Ledger, coordinates
+from derive.paper.model import Model, Premise
+
+MODEL = "system"
+_NEAR = 3  # statements that may stand between two equations of one system
+_ACCENT = re.compile(r"\\(?:bar|tilde|hat|overline|widetilde|widehat)\{(\\?[A-Za-z]+(?:_[^{}]+)?)\}")
+_MARK = re.compile(r"\^\{?(?:\*+|\\dagger|\\circ|\\mathrm\{\w+\})\}?$")
+_LABEL = re.compile(r"(?<=\w)_(?:[0-2eEds*]|\\infty|\{(?:eq?|ss|DFE|EE|dfe|ee|\\infty|\\mathrm\{\w+\})\})$")
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    equations: tuple[Fact, ...]
+
+    @property
+    def rates(self) -> dict[str, Node]:
+        return {state_of(fact.left): fact.right for fact in self.equations}
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return tuple(self.rates)
+
+    @property
+    def place(self) -> str:
+        return f"the system at line {self.equations[0].entry.line}"
+
+    def model(self, dfe: dict[str, Node] | None = None) -> Model:
+        odes = (
+            Premise(fact.source, chain(Node("prime", (name(state), integer(1))), "=", fact.right))
+            for state, fact in zip(self.states, self.equations, strict=True)
+        )
+        return Model(MODEL, self.states, self.rates, tuple(odes), dfe=dfe or {})
+
+    def state_behind(self, text: str) -> str:
+        r"""The state of which `S^*`, `\bar{S}` or `S_0` is a value, or that `text` is."""
+        bare = _MARK.sub("", _ACCENT.sub(r"\1", text))
+        return next((state for state in (text, bare, _LABEL.sub("", bare)) if state in self.rates), "")
+
+    def values_named_in(self, node: Node) -> dict[str, Node]:
+        """For each state that appears only as a marked value, that value's name."""
+        names = free_names(node)
+        own = frozenset().union(*map(free_names, self.rates.values()))
+        marked = {self.state_behind(text): name(text) for text in sorted(names - own, reverse=True)}
+        return {state: value for state, value in marked.items() if state and state not in names}
+
+
+def state_of(node: Node) -> str:
+    """The state whose rate of change the node is."""
+    is_rate = node.kind == "prime" or (node.kind == "diff" and node.args[1] == name("t"))
+    return (
+        node.args[0].text if is_rate and node.args[0].kind == "name" and node.args[-1] == integer(1) else ""
+    )
+
+
+def systems(ledger: Ledger) -> list[System]:
+    groups: list[list[Fact]] = []
+    for entry in ledger.entries:
+        # Of a chain, the first form counts: a slip in simplifying it is then one finding.
+        fact = next(iter(ledger.of(entry)), None)
+        if fact is None or fact.relation != "=" or state_of(fact.left) not in entry.vocabulary.states:
+            continue
+        if any(part.kind in ("prime", "diff", "int") for part in fact.right.walk()) or not free_names(
+            fact.right
+        ):
+            continue
+        if groups and _belongs(fact, groups[-1]):
+            groups[-1].append(fact)
+        else:
+            groups.append([fact])
+    return [System(tuple(group)) for group in groups]
+
+
+def _belongs(fact: Fact, group: list[Fact]) -> bool:
+    state, rates = state_of(fact.left), System(tuple(group)).rates
+    if state in rates or fact.entry.passage.displayed != group[-1].entry.passage.displayed:
+        return False
+    awaited = any(state in free_names(rate) for rate in rates.values())
+    beside = (
+        fact.entry.passage is group[-1].entry.passage
+        or fact.entry.setting.sentence == group[-1].entry.setting.sentence
+    )
+    coupled = not free_names(fact.right).isdisjoint(rates)
+    return beside or awaited or (coupled and fact.entry.number - group[-1].entry.number <= _NEAR)
+
+
+def before(all_systems: Sequence[System], entry: Entry) -> Iterator[System]:
+    """The distinct systems that are complete by this statement, the latest first."""
+    seen = []
+    for system in reversed(all_systems):
+        if system.equations[-1].entry.number < entry.number and system.rates not in seen:
+            seen.append(system.rates)
+            yield system
+
+
+def point_in(entry: Entry, place: int, system: System) -> dict[str, Node] | None:
+    """The values of the states, if this member is a tuple of them. A tuple of names in the chain sets the order."""
+    values = coordinates(entry.members[place] or integer(0))
+    labels = (coordinates(member) for member in entry.members[:place] if member)
+    named = ([system.state_behind(item.text) for item in items] for items in labels if items)
+    order = next(named, list(system.states))
+    if (
+        len(values) < 2
+        or len(values) != len(order)
+        or not set(order) >= set(system.states)
+        or any(v.kind == "chain" for v in values)
+    ):
+        return None
+    return (
+        dict(zip(order, values, strict=True))
+        if "" not in order[:-1] and len(set(order)) == len(order)
+        else None
+    )
+
+
+def printed_points(ledger: Ledger, system: System, here: Entry) -> list[dict[str, Node]]:
+    """The equilibria that are printed as tuples between a system and a statement, the latest first."""
+    found: list[dict[str, Node]] = []
+    for entry in reversed(ledger.entries[system.equations[-1].entry.number + 1 : here.number + 1]):
+        point = point_in(entry, len(entry.members) - 1, system)
+        if (
+            point
+            and point not in found
+            and not any(system.state_behind(v.text) == s and "_" not in v.text for s, v in point.items())
+        ):
+            found.append(point)
+    return found
