@@ -91,6 +91,8 @@ class Solver:
         self, relations: Sequence[Constraint], name: str, point: Point, gaps: list[Value], step: Value
     ) -> list[Value]:
         moved = self._gaps(relations, {**point, name: point[name] + step})
+        if len(moved) != len(gaps):
+            raise Unsupported("a side relation changes its size with a variable")
         return [(after - before) / step for after, before in zip(moved, gaps, strict=True)]
 
     def _pivots(self, relations: Sequence[Constraint], names: Sequence[str], point: Point) -> list[str]:

@@ -189,7 +189,13 @@ class Evaluator:
         return power(self.walk(base, point), self.walk(exponent, point), self.mode)
 
     def _call(self, node: Node, point: Point) -> Value:
-        return call(node.text, [self.walk(argument, point) for argument in node.args], self.mode)
+        arguments = [self.walk(argument, point) for argument in node.args]
+        try:
+            return call(node.text, arguments, self.mode)
+        except NotReal:
+            if node.text != "sqrt" or not _may_be_complex(node):  # √-1 is meant, wherever it stands
+                raise
+            return call(node.text, arguments, self.mode._replace(imaginary=True))
 
     def _at(self, node: Node, point: Point) -> Value:
         pairs = zip(node.args[1::2], node.args[2::2], strict=True)

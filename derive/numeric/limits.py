@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from flint import acb, fmpq
@@ -21,14 +22,14 @@ from derive.numeric.estimates import (
     sure_size,
     widened,
 )
-from derive.numeric.scalars import ONE, ZERO, Infinity, Value, is_real
+from derive.numeric.scalars import HALF, ONE, ZERO, Infinity, Value, is_number, is_real
 from derive.numeric.values import Point, same
 from derive.paper.dependence import variables
 
 if TYPE_CHECKING:
     from derive.numeric.evaluator import Evaluator
 
-Term = Callable[[fmpq], Value]
+Term = Callable[[Value], Value]
 
 _FAR = 1 << 256, 1 << 768, 1 << 1024
 _EFFORT = 20_000  # terms and recurrence values after which no longer stretch of a sequence is tried
@@ -114,7 +115,7 @@ def _along(evaluator: Evaluator, term: Term, step: fmpq, reach: int) -> Value:
         far = [term(n) for n in _with_neighbours(_FAR, step)]
     if far is not None:
         with evaluator.using(mode._replace(precision=FAR_PRECISION)):
-            return numberwise(_far_limit, far)
+            return numberwise(_far_limit, far + list(_beyond(term)))
     if reach > 2000:
         raise Unsupported(_NOT_CLEAR)
     start = evaluator.spent
@@ -134,14 +135,39 @@ def _with_neighbours(stages: Sequence[int], step: fmpq) -> list[fmpq]:
     return [*(stage + step for stage in stages), stages[-1] + 2 * step, stages[-1] + 3 * step]
 
 
-def _far_limit(values: Sequence[Value]) -> Value:
+def _beyond(term: Term) -> Iterator[Value]:
+    """Values further out still. They are often too rough to give a limit, but they can refute one."""
+    for n in (fmpq(1 << 12_000) + HALF, fmpq(1 << 100_000) + HALF, acb(2) ** (1 << 30)):
+        with suppress(LimitError, Undefined, Unsupported):
+            yield term(n)
+
+
+def _far_limit(run: Sequence[Value]) -> Value:
+    """(ln n)^10 / n^(1/100) is still rising at the far stages, so the values beyond them have a veto."""
+    values, beyond = run[: len(_FAR) + 2], run[len(_FAR) + 2 :]
+    found = _trend(values)
+    if type(found) is not Infinity:
+        refuted = any(same(found, value) is False for value in beyond)
+    else:
+        finite = [acb(value).real * found.sign for value in (values[-1], *beyond) if is_number(value)]
+        refuted = any(later < 1.3 * earlier for earlier, later in pairwise(finite))
+    if refuted:
+        raise Unsupported(_NOT_CLEAR)
+    return found
+
+
+def _trend(values: Sequence[Value]) -> Value:
     if all(type(value) is Infinity and value == values[0] for value in values):
         return values[0]
     if all(map(is_real, values)) and not any(type(value) is Infinity for value in values):
         for direction in (1, -1):
             first, second, *last = (acb(value).real * direction for value in values)
             # ln n passes; a sequence that levels off does not.
-            if first > 0 and second > 2.5 * first and all(value > 1.3 * second for value in last):
+            if (
+                first > 0
+                and second > 2.5 * first
+                and all(value > 1.3 * second and value > 100 for value in last)
+            ):
                 return Infinity(direction)
     return _settled(values)
 

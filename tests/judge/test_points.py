@@ -79,6 +79,7 @@ def test_the_first_point_is_simple_and_generic():
 def test_no_variables_and_no_room():
     assert sample("1 = 2") == [{}]
     assert sample("x = 1", ("x^2 < 0",)) == []
+    assert sample("k = 1", ("j" + Z, "j > 0", r"k - (0, 1, \dots, j) = 0")) == []
     assert sorted(point["k"] for point in sample("k = 1", ("k" + Z, r"1 \le k \le 3"))) == [1, 2, 3]
 
 

@@ -99,6 +99,10 @@ def test_a_wide_ball_is_neither_the_same_nor_different():
     assert same(acb(arb(0, 1e-15)), exact("1/100000000000000000000")) is None
 
 
+def test_a_name_may_be_defined_as_the_imaginary_unit(bench):
+    assert bench(r"j = \sqrt{-1}").holds(r"e^{j x} = \cos x + j \sin x", x=2)
+
+
 def test_a_list_is_a_row_or_a_column():
     one, two = exact(1), exact(2)
     assert same(Vector([one, two]), Matrix([[one], [two]]))
