@@ -170,16 +170,25 @@ class Terminal:
         room = lines * max(self.width - len(_INDENT), 20)
         return text if len(text) <= room else text[: room - 1] + "…"
 
-    def steps(self, steps: Sequence[Step], depth: int = 1) -> Iterator[str]:
-        """A derivation: each step's rule, what went in, what came out and the conditions it needed."""
-        indent = "  " * min(depth + 1, 12)
+    def steps(self, steps: Sequence[Step], levels: int, indent: str = _INDENT) -> Iterator[str]:
+        """A derivation: each step's rule, what went in, what came out and the conditions it needed.
+
+        Steps within steps are shown `levels` deep, and beyond that only counted.
+        """
         for number, step in enumerate(steps, 1):
             note = f": {sentence(step.note)}" if step.note else ""
             yield f"{indent}{number}. {self.paint(sentence(step.rule), 'title')}{note}"
             lines = [formula(step.before), step.after and f"= {formula(step.after)}"]
             lines.append(f"where {', '.join(map(formula, step.conditions))}" if step.conditions else "")
             yield from (f"{indent}   {self.shortened(line, lines=8)}" for line in lines if line)
-            yield from self.steps(step.steps, depth + 2)
+            if levels > 1:
+                yield from self.steps(step.steps, levels - 1, f"{indent}   ")
+            elif step.steps:
+                yield indent + self.paint(f"   … {_count(step)} within; `explain all` shows them", "faint")
+
+
+def _count(step: Step) -> int:
+    return sum(1 + _count(inner) for inner in step.steps)
 
 
 def _widened(edit: Edit, text: str) -> Edit:

@@ -16,7 +16,10 @@ COMMANDS = {
     "names": ("names", "list the names and premises in force"),
     "claims": ("claims", "list the paper's claims"),
     "verify": ("verify [ID]", "judge one claim, or the whole paper"),
-    "explain": ("explain [ID|INPUT]", "derive a claim, an input or the last result step by step"),
+    "explain": (
+        "explain [ID|INPUT]",
+        "derive a claim, an input or the last result; `explain all` folds no step",
+    ),
     "latex": ("latex [INPUT]", "print a result, or a statement as it should be, in LaTeX"),
     "table": ("table X for k = 1..5", "tabulate values; a second `for` makes a grid"),
     "help": ("help [NAME]", "this, or help on a command, an operator or all `operators`"),

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import difflib
 import re
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -18,6 +20,7 @@ from derive.results import Audit, Result
 from derive.shell.help import COMMANDS, help_lines
 from derive.shell.tables import table_lines
 
+_LEVELS = 2
 _COMMAND = re.compile(rf":?({'|'.join(COMMANDS)})(?:\s+(.*))?", re.DOTALL)
 
 
@@ -28,6 +31,7 @@ class Session:
         self.setting = setting
         self.screen = screen
         self.last = ""
+        self.assumed: tuple[str, ...] = ()  # by the answer just before
         self.finished = False
 
     @property
@@ -41,30 +45,40 @@ class Session:
             return []
         if found := _COMMAND.fullmatch(line):
             command: Callable[[str], Iterator[str]] = getattr(self, found[1])
+            self.assumed = ()
             return list(command(found[2] or ""))
+        # A mistyped command would be read as a product of its letters.
+        word = line.split()[0].lower()
+        if len(word) > 3 and word.isalpha() and (close := difflib.get_close_matches(word, COMMANDS, 1, 0.75)):
+            raise InputError(f"there is no command `{line.split()[0]}`; did you mean `{close[0]}`?")
         return list(self._ask(line))
 
-    def _ask(self, text: str, explain: bool = False) -> Iterator[str]:
+    def _ask(self, text: str, levels: int = 0) -> Iterator[str]:
+        """Judge a statement or work out an expression, and show its steps this many levels deep."""
+        explain = levels > 0
         if self._is_statement(text):
-            result = self.setting.check(text, explain)
+            result, self.assumed = self.setting.check(text, explain), ()
             yield from self.screen.statement(result)
-            yield from self._derivation(result) if explain else ()
+            yield from self._derivation(result, levels) if explain else ()
         else:
             answer = self.setting.query(text, ["text", "steps"] if explain else ["text"])
             yield harmless(answer["text"])
-            yield from self.screen.remarks(answer["assumes"], answer["notes"])
-            yield from self.screen.steps(answer.get("steps", ()))
+            repeated = bool(answer["assumes"]) and answer["assumes"] == self.assumed
+            self.assumed = answer["assumes"]
+            yield from ["assuming the same as above"] * repeated
+            yield from self.screen.remarks(() if repeated else self.assumed, answer["notes"])
+            yield from self.screen.steps(answer.get("steps", ()), levels)
         self.last = text
 
     def _is_statement(self, text: str) -> bool:
         return read(text, self.setting.scope_for(text)[0].vocabulary).kind in STATEMENTS
 
-    def _derivation(self, result: Result) -> Iterator[str]:
+    def _derivation(self, result: Result, levels: int) -> Iterator[str]:
         if result.read_as:
             yield f"    read as {formula(result.read_as)}"
         if result.uses:
             yield f"    uses {'; '.join(map(formula, result.uses))}"
-        yield from self.screen.steps(result.steps)
+        yield from self.screen.steps(result.steps, levels)
 
     def _subject(self, text: str) -> str:
         if not (text or self.last):
@@ -153,13 +167,16 @@ class Session:
         yield self.screen.tally(audit)
 
     def explain(self, text: str) -> Iterator[str]:
+        levels = _LEVELS
+        if text.partition(" ")[0] == "all":
+            levels, text = sys.maxsize, text.partition(" ")[2].strip()
         if not self._claim_id(text):
-            yield from self._ask(self._subject(text), explain=True)
+            yield from self._ask(self._subject(text), levels)
             return
         audit = self._verified(text, explain=True)
         for result in audit.claims:
             yield from filter(None, self.screen.paper(replace(audit, claims=(result,)), everything=True))
-            yield from self._derivation(result)
+            yield from self._derivation(result, levels)
 
     def latex(self, text: str) -> Iterator[str]:
         subject = self._subject(text)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import decimal
 import itertools
 import re
 from collections.abc import Iterator, Sequence
@@ -32,7 +33,7 @@ def table_lines(text: str, setting: Setting, screen: Terminal) -> Iterator[str]:
     for answer in answers:  # a cell with no value is left blank, unless all are
         if isinstance(answer, DeriveError) and not (found and type(answer) is InputError):
             raise answer
-    texts = [harmless(answer["text"]) if isinstance(answer, dict) else "—" for answer in answers]
+    texts = [_cell(answer["text"]) if isinstance(answer, dict) else "—" for answer in answers]
     heading = [f"{_shown(name)} = {_shown(value)}" for name, values in axes[1:] for value in values] or [
         _shown(body)
     ]
@@ -42,6 +43,15 @@ def table_lines(text: str, setting: Setting, screen: Terminal) -> Iterator[str]:
     yield from _aligned([[_shown(variables[0]), *heading], *rows])
     assumes = dict.fromkeys(premise for answer in found for premise in answer["assumes"])
     yield from screen.remarks(list(assumes), notes)
+
+
+def _cell(text: str) -> str:
+    """A column of long fractions cannot be compared by eye, so they are shown to seven digits."""
+    if not (fraction := re.fullmatch(r"([−-]?)(\d+)/(\d{3,})", text)):
+        return harmless(text)
+    context = decimal.Context(prec=7)
+    value = context.divide(decimal.Decimal(fraction[2]), decimal.Decimal(fraction[3]))
+    return f"{'≈ ' * context.flags[decimal.Inexact]}{fraction[1]}{value:g}"
 
 
 def _counted(ends: re.Match[str]) -> str:

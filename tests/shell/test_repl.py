@@ -41,6 +41,8 @@ def piped(derive, toy, monkeypatch):
         (["table 2^k for k = 2..4"], "2  4\n3  8\n4  16\n"),
         (["table j k for j = 2, 3 for k = 5, 7"], "j  k = 5  k = 7\n2  10     14\n3  15     21\n"),
         (["table 1/k for k = 0, 1"], "0  —\n1  1\n"),
+        (["table 1/k for k = 300, 400"], "300  ≈ 0.003333333\n400  0.0025\n"),
+        (["explain all G_2(u)"], " 1. "),
         (["verify 1:b"], "should be 2"),
         (["explain (1:a)"], " 1. "),
         (["G_2(u)", "explain"], " 1. "),
@@ -55,7 +57,7 @@ def test_piped_input(piped, lines, said):
 
 
 @pytest.mark.parametrize(
-    "bad", ["(1 +", "given p > 2", "paper absent", "table 1", "explain", "help x", "verify 9"]
+    "bad", ["(1 +", "given p > 2", "paper absent", "table 1", "explain", "help x", "hlep", "verify 9"]
 )
 def test_an_error_ends_the_query_and_changes_nothing(piped, bad):
     output, errors = piped(bad, "p + q")
