@@ -27,7 +27,8 @@ def premises_behind(node: Node, scope: Scope) -> tuple[Premise, ...]:
         if definition := graph.definition(key):
             found |= {id(clause.premise): clause.premise for clause in definition.clauses}
         elif model := {"model": scope.models.get(str(key[1])), "rate": graph.model_of(key[1])}.get(key[0]):
-            found |= {id(premise): premise for premise in model.premises}
+            sides = graph.sides.get(model.name, ()) if key[0] == "model" else ()
+            found |= {id(premise): premise for premise in (*model.premises, *sides)}
     place = {premise.source: place for place, premise in enumerate(scope.premises)} if len(found) > 1 else {}
     return tuple(sorted(found.values(), key=lambda premise: place.get(premise.source, len(place))))
 

@@ -25,6 +25,7 @@ def assemble(
         draft.set_models(models)
     draft.add(links)
     graph = draft.graph
+    draft.changed += graph.set_relations(draft.relations)
     if draft.changed:
         graph.settle(draft.changed)
     scope = Scope(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from weakref import WeakKeyDictionary
 
 from derive.latex.tree import Node, bound_names, name
-from derive.paper.model import Definition, Model, Scope
+from derive.paper.model import Definition, Model, Premise, Scope
 from derive.paper.operators import operators
 
 # Something that a formula mentions: ("name", text), ("family", family), ("model", name), or
@@ -25,9 +25,11 @@ class Graph:
     families: dict[tuple[str, int], Definition]
     models: Mapping[str, Model]
     mentions: dict[Key, frozenset[Mention]] = field(default_factory=dict)
+    # By model, the side relations among its states: they take part in fixing its equilibria.
+    sides: Mapping[str, tuple[Premise, ...]] = field(default_factory=dict)
 
     def copy(self) -> Graph:
-        return Graph(dict(self.names), dict(self.families), self.models, dict(self.mentions))
+        return Graph(dict(self.names), dict(self.families), self.models, dict(self.mentions), self.sides)
 
     def definition(self, key: Key) -> Definition | None:
         return self._table(key).get(key[1]) if key[0] in ("name", "family") else None
@@ -45,6 +47,23 @@ class Graph:
     def set_models(self, models: Mapping[str, Model]) -> None:
         self.models = models
         self.mentions.clear()
+
+    def set_relations(self, relations: Iterable[Premise]) -> list[Key]:
+        """Attach the relations to the models whose states they speak of, and return the models changed."""
+        reached = [(one, self.reach(self.mentions_in(one.statement))) for one in relations if self.models]
+        # A relation that speaks of a model's own results, such as its R0, cannot be part of the model.
+        plain = [(one, keys) for one, keys in reached if all(kind != "model" for kind, _ in keys)]
+        sides = {
+            label: tuple(one for one, keys in plain if any(("name", state) in keys for state in model.states))
+            for label, model in self.models.items()
+        }
+        changed: list[Key] = [
+            ("model", label) for label in sides if sides[label] != self.sides.get(label, ())
+        ]
+        self.sides = sides
+        for key in changed:
+            self.mentions.pop(key, None)
+        return changed
 
     def model_of(self, state: object) -> Model | None:
         return next((model for model in reversed(list(self.models.values())) if state in model.rates), None)
@@ -64,8 +83,9 @@ class Graph:
                     yield from self.mentions_in(part, bound)
         elif key[0] == "model":
             model = self.models[str(key[1])]
-            states = map(name, model.states)
-            for part in (*states, *model.rates.values(), *model.new_infections.values(), *model.dfe.values()):
+            sides = (relation.statement for relation in self.sides.get(model.name, ()))
+            formulas = (*model.rates.values(), *model.new_infections.values(), *model.dfe.values())
+            for part in (*map(name, model.states), *formulas, *sides):
                 yield from self.mentions_in(part)
 
     def _rate_mentions(self, changing: object) -> Iterator[Mention]:
@@ -84,7 +104,7 @@ class Graph:
                 if node.text not in bound:
                     yield ("name", node.text), bound
             elif node.kind == "op":
-                inner = bound | _operator_variables(node)
+                inner = bound | _operator_variables(node, self.models)
                 for arg in node.args:
                     if arg.kind == "name" and arg.text in self.models:
                         yield ("model", arg.text), inner
@@ -201,10 +221,14 @@ class Graph:
         return order
 
 
-def _operator_variables(node: Node) -> frozenset[str]:
-    operator = operators().get(node.text)
-    binders = (arg for place, arg in enumerate(node.args) if operator and place in operator.binds)
-    return frozenset(part.text for arg in binders for part in (arg, *arg.args) if part.kind == "name")
+def _operator_variables(node: Node, models: Mapping[str, Model]) -> frozenset[str]:
+    """The names that an operator binds."""
+    if not (operator := operators().get(node.text)):
+        return _NONE
+    binders = (arg for place, arg in enumerate(node.args) if place in operator.binds)
+    names = {part.text for arg in binders for part in (arg, *arg.args) if part.kind == "name"}
+    settled = (models[arg.text] for arg in node.args if operator.settles and arg.text in models)
+    return frozenset(names).union(*(model.states for model in settled))
 
 
 GRAPHS: WeakKeyDictionary[Scope, Graph] = WeakKeyDictionary()
@@ -213,4 +237,5 @@ GRAPHS: WeakKeyDictionary[Scope, Graph] = WeakKeyDictionary()
 def graph_of(scope: Scope) -> Graph:
     if scope not in GRAPHS:
         GRAPHS[scope] = Graph(dict(scope.names), dict(scope.families), scope.models)
+        GRAPHS[scope].set_relations(scope.relations)
     return GRAPHS[scope]

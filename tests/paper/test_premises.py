@@ -162,7 +162,14 @@ def test_flows_are_summed_and_a_state_is_never_a_definition():
     scope = add_model(given("S = 1 - I"), "si", flows=flows, infected=["I"], dfe={"S": "1"})
     assert scope.models["si"].rates == {"S": read("b - c S I"), "I": read("c S I - d I")}
     assert written(scope.relations) == ["S = 1 - I"]
-    assert variables(read("R0(si)", scope.vocabulary), scope) == set("SIbcd")
+    assert variables(read("R0(si)", scope.vocabulary), scope) == set("bcd")
+    assert variables(read("jacobian(si)", scope.vocabulary), scope) == set("SIbcd")
+
+
+def test_a_model_depends_on_the_relations_among_its_states():
+    scope = given("S + I = K", "I = z/R", outer=given(*SIR, "R = R0(ode)"))
+    assert scope.names["R"].parameters == ("K", r"\beta", r"\gamma")
+    assert written(premises_behind(read("R"), scope)) == [*SIR, "R = R0(ode)", "S + I = K"]
 
 
 def test_time_derivatives():
