@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from derive.errors import DeriveError
+from derive.errors import DeriveError, InputError
 from derive.judge.consistency import check_premises
-from derive.paper.formulas import read_formula
+from derive.latex.reader import read
+from derive.latex.tree import STATEMENTS
 from derive.paper.model import Claim, Formula, Paper, Scope
 from derive.paper.premises import blank_scope, extend
 from derive.paper.sections import home_sections, section_scope
@@ -43,14 +44,17 @@ class Setting:
         """Refuse premises that cannot be read, or that contradict each other."""
         verify_papers([_bare(self.scope())], Options(timeout=self.timeout))
 
+    def is_statement(self, text: str) -> bool:
+        return read(text, self.scope_for(text)[0].vocabulary).kind in STATEMENTS
+
     def check(self, text: str, explain: bool = False) -> Result:
         """The verdict on a statement. Here, unlike in a paper, an unreadable one is bad input."""
         scope, notes = self.scope_for(text)
         claim = Claim("statement", scope, Formula(text))
         audit = verify_papers([_bare(scope, claim)], Options(explain, 1, self.timeout))[0]
         result = audit.claims[0]
-        if result.verdict == "undecided":
-            read_formula(Formula(text), scope.vocabulary)
+        if result.verdict == "undecided" and not self.is_statement(text):
+            raise InputError("this is an expression: say what it should equal, or ask `query` for its value")
         return replace(result, notes=(*notes, *result.notes, *audit.warnings))
 
     def query(self, text: str, wanted: Sequence[str]) -> dict[str, Any]:

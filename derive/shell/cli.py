@@ -28,7 +28,10 @@ exit status: 0 nothing is wrong, 1 something is, 2 bad input or usage"""
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = build_parser()
-    options = parser.parse_args(_shield_formulas(sys.argv[1:] if arguments is None else arguments))
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if not arguments:
+        parser.exit(_BAD_INPUT, parser.format_help())
+    options = parser.parse_args(_shield_formulas(arguments))
     vars(LIMITS).update(options.limit)
     sys.setrecursionlimit(max(_RECURSION, sys.getrecursionlimit()))
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwinds, so workers are stopped
@@ -67,7 +70,7 @@ class _Shielded(str):
 
 
 def _shield_formulas(arguments: Sequence[str]) -> list[str]:
-    if not arguments or arguments[0] not in ("check", "query"):
+    if arguments[0] not in ("check", "query"):
         return list(arguments)
     formula = re.compile(r"-(?!h$|-$|-[a-z][a-z-]*(=|$))")
     return [_Shielded(f" {argument}") if formula.match(argument) else argument for argument in arguments]

@@ -60,6 +60,11 @@ def check(options: Namespace) -> int:
 
 def query(options: Namespace) -> int:
     setting = api.setting(options.given, options.paper, options.section, options.timeout)
+    if setting.is_statement(options.formula):
+        result = setting.check(options.formula)
+        verdict = answer_json(result.verdict, rf"\text{{{result.verdict}}}", result.assumes, result.notes)
+        show([verdict] if options.json else terminal().statement(result))
+        return _status([result], strict=False)
     answer = setting.query(options.formula, ["text", "latex"] if options.json else ["text"])
     if options.json:
         show([answer_json(**answer)])

@@ -10,8 +10,6 @@ from dataclasses import replace
 
 from derive import api, runs
 from derive.errors import InputError
-from derive.latex.reader import read
-from derive.latex.tree import STATEMENTS
 from derive.paper.bundled import bundled_ids
 from derive.paper.model import Paper
 from derive.questions import Setting
@@ -56,7 +54,7 @@ class Session:
     def _ask(self, text: str, levels: int = 0) -> Iterator[str]:
         """Judge a statement or work out an expression, and show its steps this many levels deep."""
         explain = levels > 0
-        if self._is_statement(text):
+        if self.setting.is_statement(text):
             result, self.assumed = self.setting.check(text, explain), ()
             yield from self.screen.statement(result)
             yield from self._derivation(result, levels) if explain else ()
@@ -69,9 +67,6 @@ class Session:
             yield from self.screen.remarks(() if repeated else self.assumed, answer["notes"])
             yield from self.screen.steps(answer.get("steps", ()), levels)
         self.last = text
-
-    def _is_statement(self, text: str) -> bool:
-        return read(text, self.setting.scope_for(text)[0].vocabulary).kind in STATEMENTS
 
     def _derivation(self, result: Result, levels: int) -> Iterator[str]:
         if result.read_as:
@@ -180,7 +175,7 @@ class Session:
 
     def latex(self, text: str) -> Iterator[str]:
         subject = self._subject(text)
-        if self._is_statement(subject):
+        if self.setting.is_statement(subject):
             result = self.setting.check(subject)
             yield harmless(result.fix or result.read_as or subject)
         else:

@@ -32,6 +32,8 @@ def verdicts(output):
         (["check", "x+x=2x", "--limit", "formula=3"], 2, "--limit formula=N"),
         (["check", "1=1", "--limit", "size=3"], 2, "nesting"),
         (["check", "1=1", "--timeout", "nan"], 2, "positive number"),
+        (["check", "x + 1"], 2, "this is an expression"),
+        (["query", "1 = 2", "--json"], 1, '"text": "wrong"'),
         (["query", "-2^3"], 0, "8"),
         (["query", "w", "--paper", "toy.toml", "--section", "lat"], 2, "did you mean `late`?"),
         (["query", "x", "--given", "x = 1", "--given", "x = 2"], 2, "`x = 2`"),
