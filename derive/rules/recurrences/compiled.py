@@ -93,8 +93,7 @@ class Program:
         if isinstance(term, Tuple) or calls(term) or not term.free_symbols.isdisjoint(self._indices):
             if term.is_Pow and not (term.exp.is_Integer and term.exp > 0):
                 self._whole = False
-            parts = (term.body,) if isinstance(term, Binder) else term.args
-            for part in parts if not isinstance(term, Binder) else ():
+            for part in term.args if isinstance(term, (Tuple, sympy.Add, sympy.Mul, sympy.Pow)) else ():
                 self._gather(part)
             return
         for monomial in sympy.Add.make_args(self._context.domain.expanded(term)):

@@ -144,6 +144,17 @@ def _derive(generic: Applied, context: Context) -> Recurrence:
     return Recurrence(generic, (*found, (TRUE, definition)))
 
 
+def whole_series(term: Applied, context: Context) -> Condition:
+    """When a generating function is the sum over all counts."""
+    shape = shape_of(term.head, context)
+    generic = shape.freed(term, (*shape.times, *shape.loose))
+    series = Series.of(stated(term.head, context).at(generic)[0][1])
+    assert series is not None
+    started = support.started(series.table, shape_of(series.table.head, context))
+    times = {generic.values[slot]: term.values[slot] for slot in shape.times}
+    return put(All(*map(Whole, times), coverage(series, context.assuming(*started))), times)
+
+
 def coverage(series: Series, context: Context) -> Condition:
     """When the sums reach every non-zero value of the table, which has a variable for each index."""
     table = series.table

@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from derive.algebra.conditions import Equal, conjuncts
-from derive.algebra.terms import Applied, Head, Term, put
+from derive.algebra.terms import Applied, Term, put
 from derive.errors import Undefined, Unsupported
 from derive.rules.engine import Change, Context
-from derive.rules.lowering import rests_on_recurrence
-from derive.rules.recurrences.shapes import calls, stated
+from derive.rules.recurrences.shapes import calls, heads_of, stated
 from derive.rules.recurrences.sharing import shared
 
 
@@ -25,10 +24,7 @@ def show(context: Context, name: str, before: Term, change: Change, work: Contex
 def _aliases(context: Context) -> list[tuple[Applied, Applied]]:
     """Each family that is just another at special values, with what it is."""
     found = []
-    for (name, indices), definition in context.scope.families.items():
-        if definition.recursive or not rests_on_recurrence(definition, context.scope):
-            continue
-        head = Head(name, indices, len(definition.clauses[0].patterns) - indices, definition.parameters, True)
+    for head in heads_of(context.scope):
         try:
             recurrence = stated(head, context)
         except (Unsupported, Undefined):

@@ -24,8 +24,9 @@ from derive.algebra.terms import (
     subterms,
 )
 from derive.errors import Unsupported
+from derive.paper.model import Scope
 from derive.rules.engine import Context
-from derive.rules.lowering import clauses
+from derive.rules.lowering import clauses, rests_on_recurrence
 from derive.rules.recurrences.cases import Piece, flattened
 from derive.rules.recurrences.sharing import shared
 
@@ -39,6 +40,13 @@ def free_calls(term: Term) -> list[Applied]:
     """Those of them that stand outside every sum, product and the like."""
     binders = subterms(term, Binder)
     return calls(put(term, {binder: fresh(f"#{place}") for place, binder in enumerate(binders)}))
+
+
+def heads_of(scope: Scope) -> Iterator[Head]:
+    """The families that rest on a recurrence without being one."""
+    for (name, indices), definition in scope.families.items():
+        if not definition.recursive and rests_on_recurrence(definition, scope):
+            yield Head(name, indices, len(definition.clauses[0].patterns) - indices, definition.parameters, True)
 
 
 def changed(term: Applied, values: dict[int, Term]) -> Applied:

@@ -89,7 +89,9 @@ def outside(term: Applied, context: Context) -> tuple[Condition, ...] | None:
         return None
     for slot in shape.counts:
         for side in (1, -1):
-            for edge in edges(table, slot, side, context):
+            # A parameter may bound the count too, as the number of cells bounds those that are occupied.
+            sizes = [v for place, v in enumerate(term.values) if place not in shape.steps and side > 0]
+            for edge in (*edges(table, slot, side, context), *filter(known.domain.is_integer, sizes)):
                 region = beyond(table.values[slot], edge, side)
                 if known.holds(put(region, values)) and vanishes_where(table, (region,), context):
                     return (put(region, values),)
