@@ -6,27 +6,29 @@ READY := $(VENV)/.installed
 
 .PHONY: verify test report repl bench lint install
 
-verify: $(READY)  ## audit the bundled papers, and hold the findings to checks/
+verify: install  ## audit the bundled papers, and hold the findings to checks/
 	$(BIN)/derive verify --checks checks
 
-test: $(READY)
+test: install
 	$(BIN)/pytest -q -n auto
 
-report: $(READY)  ## write each paper's report to reports/
+report: install  ## write each paper's report to reports/
 	$(BIN)/derive report --out reports
 
-repl: $(READY)  ## make repl PAPER=gani
+repl: install  ## make repl PAPER=gani
 	$(BIN)/derive repl $(PAPER)
 
-bench: $(READY)
+bench: install
 	$(BIN)/python -m benchmarks
 
-lint: $(READY)
+lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Compiling here keeps start-up quick where Python is told not to write bytecode itself.
 install: $(READY)
+	@$(BIN)/python -m compileall -q derive
 
 $(READY): pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)

@@ -8,14 +8,14 @@ from typing import Any
 
 from derive.errors import DeriveError, InputError
 from derive.judge.consistency import check_premises
+from derive.judge.queries import answer
 from derive.latex.reader import read
 from derive.latex.tree import STATEMENTS
 from derive.paper.model import Claim, Formula, Paper, Scope
 from derive.paper.premises import blank_scope, extend
 from derive.paper.sections import home_sections, section_scope
 from derive.results import Result
-from derive.runs import Options, verify_papers
-from derive.workers import Pool
+from derive.runs import Options, engine_pool, verify_papers
 
 QUERY_SECONDS = 90.0
 
@@ -60,16 +60,16 @@ class Setting:
     def query(self, text: str, wanted: Sequence[str]) -> dict[str, Any]:
         """The wanted attributes of an answer, since each costs time for a large one, and its remarks."""
         scope, notes = self.scope_for(text)
-        answer = self.answers([text], scope, wanted)[0]
-        if isinstance(answer, DeriveError):
-            raise answer
-        return answer | {"notes": (*notes, *answer["notes"])}
+        found = self.answers([text], scope, wanted)[0]
+        if isinstance(found, DeriveError):
+            raise found
+        return found | {"notes": (*notes, *found["notes"])}
 
     def answers(
         self, texts: Sequence[str], scope: Scope, wanted: Sequence[str]
     ) -> list[dict[str, Any] | DeriveError]:
         tasks = [(text, ("assumes", "notes", *wanted), text is texts[0]) for text in texts]
-        with Pool(scope, jobs=1) as pool:
+        with engine_pool(scope, jobs=1) as pool:
             return pool.map(_answer, tasks, self.timeout or QUERY_SECONDS)
 
 
@@ -78,8 +78,6 @@ def _bare(scope: Scope, *claims: Claim) -> Paper:
 
 
 def _answer(scope: Scope, task: tuple[str, Sequence[str], bool]) -> dict[str, Any]:
-    from derive.judge.queries import answer
-
     text, wanted, first = task
     if first:
         check_premises(scope)

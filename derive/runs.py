@@ -1,7 +1,4 @@
-"""Whole pieces of work, shared out among workers: papers and manuscripts.
-
-The engine is imported here before the workers start, so that forked ones need not import it again.
-"""
+"""Whole pieces of work, shared out among workers: papers and manuscripts."""
 
 from __future__ import annotations
 
@@ -18,6 +15,7 @@ from derive.judge.inheritance import may_explain, traced
 from derive.paper.document import suggestion
 from derive.paper.model import Claim, Formula, Paper, Plot, Scope
 from derive.results import Audit, Figure, Result
+from derive.rules.engine import catalog
 from derive.workers import Pool, Progress
 
 if TYPE_CHECKING:
@@ -37,12 +35,18 @@ class Options:
     progress: Progress | None = None
 
 
+def engine_pool(shared: object, jobs: int | None) -> Pool:
+    """Workers that, where they are forked, start with every rule already imported."""
+    catalog()
+    return Pool(shared, jobs)
+
+
 def verify_papers(papers: Sequence[Paper], options: Options) -> list[Audit]:
     """Judge every claim, then find which wrong ones follow from earlier ones."""
     work = [item for paper in papers for item in _work_of(paper, options.explain)]
     place = {id(item): index for index, item in enumerate(work)}
     timeout = options.timeout or CLAIM_SECONDS
-    with Pool(work, options.jobs) as pool:
+    with engine_pool(work, options.jobs) as pool:
         outcomes = pool.map(
             _do, [(index, options.explain) for index in range(len(work))], timeout, options.progress
         )
@@ -156,7 +160,7 @@ def audit_manuscript(path: str | os.PathLike[str], options: Options) -> tuple[Ma
 
     manuscript = prepare(os.fspath(path))
     tasks = manuscript.tasks
-    with Pool(tasks, options.jobs) as pool:
+    with engine_pool(tasks, options.jobs) as pool:
         outcomes = pool.map(_examine, range(len(tasks)), options.timeout or FORMULA_SECONDS, options.progress)
     results = [
         Result("", "undecided", _reason(outcome)) if isinstance(outcome, DeriveError) else outcome

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import re
 import signal
@@ -46,9 +47,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(options: argparse.Namespace) -> int:
+    gc.disable()  # importing makes many objects and no garbage
     from derive.shell import commands, console
     from derive.workers import describe_bug
 
+    gc.freeze()  # nor need they be looked through later, or at exit
+    gc.enable()
     console.prepare_streams()
     try:
         return getattr(commands, options.command)(options)
