@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from derive.latex.cursor import Cursor, joined
+from derive.latex.linear import linear
 from derive.latex.names import read_name, read_variable
 from derive.latex.symbols import BRACKETS, DOT_ORDERS, SIGNS
 from derive.latex.tokens import after_script, closer, level
@@ -43,10 +44,8 @@ def read_derivative(cursor: Cursor) -> Node:
         cursor.close(top)
     steps = _denominator(cursor, mark)
     orders = [order for _, order in steps]
-    if all(order.text.isdigit() for order in (total, *orders)):
-        if int(total.text) != sum(int(order.text) for order in orders):
-            raise cursor.fail("the orders above and below the line differ", start)
-    elif len(orders) == 1 and orders[0] != total:
+    above, below = linear(total), linear(Node("add", tuple(orders)))
+    if above != below or above is None and orders != [total]:
         raise cursor.fail("the orders above and below the line differ", start)
     if operand is None:
         cursor.bound += [variable.text for variable, _ in steps if variable.kind == "name"]

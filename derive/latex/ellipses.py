@@ -7,9 +7,10 @@ from collections.abc import Iterable
 from derive.latex.cursor import INFINITY, Cursor
 from derive.latex.linear import Linear, linear_parts, tidied, whole_number
 from derive.latex.patterns import Run, Search, from_left
-from derive.latex.tree import Node, integer, name, substitute
+from derive.latex.tree import Node, free_names, integer, name, substitute
 
 _INDEX = r"\iota"
+_MOST_ELLIPSES = 20
 _LONGEST_WRITTEN_OUT = 1000
 
 
@@ -40,11 +41,14 @@ def _resolved(cursor: Cursor, items: list[Node], kind: str) -> list[Node]:
     items = [
         item for before, item in zip([None, *items], items, strict=False) if not _repeats_dots(before, item)
     ]
+    dots = [item for item in items if item.kind == "dots"]
+    if len(dots) > _MOST_ELLIPSES:
+        raise cursor.fail(f"more than {_MOST_ELLIPSES} ellipses in one row", dots[_MOST_ELLIPSES].span[0])
     _learn_families(cursor, items)
     while (at := next((place for place, item in enumerate(items) if item.kind == "dots"), None)) is not None:
         index = fresh_index(items)
         run = find_run(items, at, index, kind == "sum")
-        if run is None or run.endless and kind != "spread" and run.direction < 0 and run.body.kind == "name":
+        if run is None or _is_alphabet(cursor, run, items):
             raise cursor.fail("cannot see the pattern that the dots stand for", items[at].span[1] - 1)
         items = _with_run(items, run, index, kind)
     return items
@@ -52,6 +56,13 @@ def _resolved(cursor: Cursor, items: list[Node], kind: str) -> list[Node]:
 
 def find_run(items: list[Node], at: int, index: Node, strays: bool = False) -> Run | None:
     return Search(items, at, index, strays).best() if at else None
+
+
+def _is_alphabet(cursor: Cursor, run: Run, items: list[Node]) -> bool:
+    r"""`a + \dots + z` goes through letters, and `m + \dots + n` through numbers only if they are whole."""
+    return all(
+        items[place].kind == "name" and not cursor.is_integer(items[place].text) for place in run.places
+    )
 
 
 def _repeats_dots(before: Node | None, item: Node) -> bool:
@@ -67,6 +78,8 @@ def _learn_families(cursor: Cursor, items: list[Node]) -> None:
                 base, _, rest = node.text.partition("_")
                 label, caret, marks = rest.partition("^")
                 if node.kind in ("name", "ref") and label:
+                    if label in free_names(item):  # the general term `a_k x^k`
+                        cursor.doubts.learn("run", base + caret + marks)
                     labels.setdefault(base + caret + marks, set()).add(label.strip("{}"))
                 elif node.kind == "ref" and node.args[0].args:
                     labels.setdefault(node.text, set()).add("0")

@@ -103,7 +103,7 @@ class Expressions(Operands):
         if self.bars or self.at_evaluation_bar():
             return False
         later = (self.tokens[position] for position in level(self.tokens, self.position + 1))
-        return sum(token.text == "|" for token in later) % 2 == 1
+        return any(token.text == "|" for token in later)
 
     def beside(self, factors: list[Node]) -> Node:
         """A factor with no sign before it."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from functools import cached_property
 
 from derive.latex.cursor import Cursor, spanning
 from derive.latex.ellipses import with_spreads
@@ -17,22 +18,31 @@ from derive.latex.tree import Node, subscripted
 JOINERS = frozenset({",", ";", BREAK, r"\land", r"\where"})
 INTRODUCERS = frozenset({r"\for", r"\forall"})
 ARROWS = (r"\implies", r"\iff")
+_ENDS_SUBJECTS = INTRODUCERS | {r"\at", BREAK, "&", "\\\\", *ARROWS}
 
 
 class Items(Expressions):
+    @cached_property
+    def related_ahead(self) -> dict[tuple[int, str], bool]:
+        """What `relation_ahead` has found, by token, so that a long list is passed over once."""
+        return {}
+
     @abstractmethod
     def chain(self, first: Node, is_condition: bool = False) -> Node:
         """The relations that follow `first`."""
 
     def relation_ahead(self) -> bool:
         """Whether a relation comes before anything but commas."""
-        for position in level(self.tokens, self.position):
-            token = self.tokens[position]
-            if token.kind == "rel":
-                return True
-            if token.text in INTRODUCERS or token.text in (r"\at", BREAK, "&", "\\\\", *ARROWS):
-                break
-        return False
+        if (self.token.start, self.token.text) not in self.related_ahead:
+            passed, found = [(self.token.start, self.token.text)], False
+            for position in level(self.tokens, self.position):
+                token = self.tokens[position]
+                found = token.kind == "rel"
+                if found or token.text in _ENDS_SUBJECTS:
+                    break
+                passed.append((token.start, token.text))
+            self.related_ahead.update(dict.fromkeys(passed, found))
+        return self.related_ahead[self.token.start, self.token.text]
 
     def at_more_values(self, in_arguments: bool = False) -> bool:
         """Whether a comma goes on with a list of values, and does not start something new."""

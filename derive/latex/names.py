@@ -16,6 +16,7 @@ from derive.latex.vocabulary import Family
 
 _STARS = ("*", "**", r"\dagger")
 _NO_INDICES = listing(())
+RAISED = "^"  # in the vocabulary, before an argument that is printed as a superscript: `N_i^{(t)}`
 
 
 @dataclass
@@ -193,7 +194,8 @@ def _raised(
     inside = read_arguments(cursor)
     cursor.move_to(resume + len(cursor.tokens) - length)
     known, doubts = cursor.vocabulary, cursor.doubts
-    if (head, count) in getattr(known, "raised", ()) or len(inside.args) > 1 or written.defined:
+    is_raised = any(text.startswith(RAISED) for text in known.families.get((head, count), ()))
+    if is_raised or len(inside.args) > 1 or written.defined:
         return inside, order
     only = inside.args[0]
     is_function = known.families.get((head, count)) or (head, 0) in known.families and not count
@@ -230,9 +232,10 @@ def _reference(cursor: Cursor, written: _Written, head: str, indices: Node, argu
         cursor.doubts.learn("index", head)
     if count == 2 and head == r"\delta" and expected is None:
         return cursor.node("call", indices.args, start, "delta")
-    if count or expected and all(expected) and not cursor.is_variable(head) and not cursor.in_index:
-        filled = [_filled(text) for text in expected] if expected and all(expected) else []
-        return cursor.node("ref", (indices, listing(filled)), start, head)
+    dropped = [text.removeprefix(RAISED) for text in expected or ()]
+    dropped = dropped if all(dropped) else []
+    if count or dropped and not cursor.is_variable(head) and not cursor.in_index:
+        return cursor.node("ref", (indices, listing(map(_filled, dropped))), start, head)
     if head in ("e", "i", r"\pi") and _is_constant(cursor, head, cursor.tokens[cursor.position - 1]):
         return cursor.node("const", (), start, head.lstrip("\\"))
     return cursor.node("name", (), start, head)

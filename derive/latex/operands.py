@@ -81,7 +81,9 @@ class Operands(Cursor):
             del self.tokens[self.position]
             self.move_to(self.position)
             return node
-        if token.text in ("{", r"\frac", r"\sqrt", r"\infty", r"\binom"):
+        if token.text == "{":
+            return self.group()
+        if token.text in (r"\frac", r"\sqrt", r"\infty", r"\binom"):
             return self.nested_operand()
         raise self.unexpected("an argument")
 

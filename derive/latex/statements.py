@@ -10,7 +10,7 @@ from derive.latex.items import ARROWS, INTRODUCERS, JOINERS, Items
 from derive.latex.layout import BREAK, is_bracketed_condition
 from derive.latex.names import read_variable
 from derive.latex.ranges import as_conditions, read_set
-from derive.latex.tokens import QUAD, ROW, WIDE
+from derive.latex.tokens import QUAD, ROW, WIDE, level
 from derive.latex.tree import Node, free_names
 
 _EQUATIONS = frozenset({"=", "approx", "sim", "propto"})
@@ -94,6 +94,10 @@ class Statements(Items):
         joiners, gap = self.joiners()
         if not joiners or self.token.text in ARROWS or self.token.kind == "end":
             return False
+        if joiners == {r"\for"} and not group.closed and self.tabulates(group.statements[-1]):
+            *earlier, last = group.statements[-1].args
+            group.statements[-1] = spanning("chain", (*earlier, self.each(last, False)))
+            return True
         if joiners & INTRODUCERS or is_bracketed_condition(self.tokens, self.position):
             group.conditions += self.condition()
             group.closed = True
@@ -111,6 +115,26 @@ class Statements(Items):
         else:
             group.statements += found
         return True
+
+    def tabulates(self, chain: Node) -> bool:
+        """Whether `D = f(y) for y = ...` makes D a list, since y runs over several values and is not in D."""
+        if chain.relations != ("=",) or self.token.kind != "sym" or self.peek().text not in ("=", "in"):
+            return False
+        variable, resume = self.token.text, self.position
+        if variable in free_names(chain.args[0]) or variable not in free_names(chain.args[2]):
+            return False
+        if (
+            chain.args[0].kind not in ("name", "ref")
+            or "_" in chain.args[0].text
+            and variable in chain.args[0].text
+        ):
+            return False
+        later = [self.tokens[position] for position in level(self.tokens, resume + 2)]
+        if any(token.kind == "rel" for token in later):
+            return False
+        is_typed = self.text[self.tokens[resume - 1].start] != "\\"
+        has_several = any(token.text in (",", "..") for token in later)
+        return is_typed and has_several or any(token.text in self.vocabulary.arrays for token in later)
 
     def joiners(self) -> tuple[set[str], int]:
         found: set[str] = set()

@@ -9,7 +9,7 @@ from dataclasses import replace
 from derive.errors import InputError
 from derive.latex.doubts import Doubts
 from derive.latex.layout import tokenize
-from derive.latex.names import read_name
+from derive.latex.names import RAISED, read_name
 from derive.latex.printer import to_latex
 from derive.latex.reader import read
 from derive.latex.statements import Statements
@@ -18,18 +18,25 @@ from derive.latex.tree import STATEMENTS, Node, free_names, subscripted
 from derive.latex.vocabulary import Family, Vocabulary
 
 _COUNTING_LETTERS = frozenset("ijklmnrs")
+_MOST_ROUNDS = 4
 _ARRAY_KINDS = ("matrix", "list", "each")
 
 
 def survey(premise_texts: Iterable[str], vocabulary: Vocabulary) -> Vocabulary:
     """`vocabulary` with what the premises add. One that cannot be read is passed over."""
     texts = list(premise_texts)
-    known = _with_domains(_trees(texts, vocabulary), vocabulary)
-    known = _with_heads(texts, known)
-    for _ in range(2):  # a family seen in one premise changes how the others read
-        known = _with_families(_trees(texts, known), known)
-    trees = _trees(texts, known)
-    return _with_variables(trees, _with_arrays(trees, known))
+    trees = _trees(texts, vocabulary)
+    known = _with_arrays(trees, _with_domains(trees, vocabulary))
+    for _ in range(_MOST_ROUNDS):  # a family seen in one premise changes how the others read
+        settled = {
+            family: names for family, names in known.families.items() if family[1] or "_" not in family[0]
+        }
+        known = _with_heads(texts, replace(known, families={**vocabulary.families, **settled}))
+        trees = _trees(texts, known)
+        before, known = known, _with_families(trees, _with_arrays(trees, known))
+        if known == before:
+            break
+    return _with_variables(trees, known)
 
 
 def declare(texts: Iterable[str], vocabulary: Vocabulary) -> Vocabulary:
@@ -116,15 +123,12 @@ def _with_head(text: str, known: Vocabulary, declares: bool) -> Vocabulary:
     if not declares and (applied or raised) and not subscript and _is_product(tokens[:last], known):
         return known
     letters = {token.text for token in subscript if token.kind == "sym"}
-    counts = _declares_indices(letters, applied) if declares else _uses_alone(letters, tokens[last:])
+    counts = _declares_indices(letters, applied) if declares else _counts_with(letters, tokens[last:], known)
     trial = replace(known, integers=known.integers | letters) if counts else known
     node = read_name(Statements(text, tokens, trial, Doubts()), defined=True)
     if node.kind != "ref" or node.text in known.states or not (applied or raised or node.args[0].args):
         return known
-    known = replace(known, families=_merged(known, node))
-    return (
-        replace(known, raised=known.raised | {node.family}) if raised and hasattr(known, "raised") else known
-    )
+    return replace(known, families=_merged(known, node, RAISED if raised else ""))
 
 
 def _is_product(left: list[Token], known: Vocabulary) -> bool:
@@ -139,29 +143,35 @@ def _declares_indices(letters: set[str], applied: bool) -> bool:
     return not applied or all(len(letter) == 1 and letter.islower() for letter in letters)
 
 
-def _uses_alone(letters: set[str], rest: list[Token]) -> bool:
-    """Whether the letters in a left side's subscript count: `p_k = 2^{-k}`, but not `p_h = 2 q_h`."""
-    used = set()
+def _counts_with(letters: set[str], rest: list[Token], known: Vocabulary) -> bool:
+    """Whether the letters in a left side's subscript are numbers on the right: in `p_k = 2^{-k}` and
+    `y_k = x_{k+1}`, but not in `p_h = 2 q_h`."""
+    indexed = known.arrays | {head for head, count in known.families if count}
+    alone, indices = set(), set()
     position = 0
     while rest[position].kind != "end":
-        if rest[position].text == "_":
-            position = after_script(rest, position + 1)
+        if rest[position].text != "_":
+            alone |= {rest[position].text} if rest[position + 1].text != "_" else set()
+            position += 1
             continue
-        if rest[position + 1].text != "_":
-            used.add(rest[position].text)
-        position += 1
-    return letters <= used & _COUNTING_LETTERS
+        after = after_script(rest, position + 1)
+        script = {token.text for token in rest[position + 1 : after]}
+        if rest[position - 1].text in indexed or not script.isdisjoint("+-"):
+            indices |= script
+        position = after
+    return letters <= alone & _COUNTING_LETTERS | {letter for letter in indices if letter.islower()}
 
 
-def _merged(known: Vocabulary, node: Node) -> dict[Family, tuple[str, ...]]:
+def _merged(known: Vocabulary, node: Node, mark: str = "") -> dict[Family, tuple[str, ...]]:
     """The families, with the names of `node`'s arguments where none were known."""
     names = tuple(_argument_name(argument) for argument in node.args[1].args)
-    earlier = known.families.get(node.family)
-    if earlier and len(earlier) == len(names):
-        names = tuple(old or new for old, new in zip(earlier, names, strict=True))
-    elif earlier:
-        names = earlier
-    return {**known.families, node.family: names}
+    earlier = known.families.get(node.family) or ("",) * len(names)
+    if len(earlier) != len(names):
+        return dict(known.families)
+    merged = (
+        old if old.strip(RAISED) else (old or mark) + new for old, new in zip(earlier, names, strict=True)
+    )
+    return {**known.families, node.family: tuple(merged)}
 
 
 def _argument_name(argument: Node) -> str:
@@ -177,7 +187,7 @@ def _with_families(trees: list[Node], known: Vocabulary) -> Vocabulary:
     for tree in trees:
         for node in tree.walk():
             if node.kind == "ref" and node.text not in known.states and node.text[-1] != ")":
-                is_entry = node.text in known.arrays or _is_array(node.text, trees)
+                is_entry = node.text in known.arrays
                 is_guess = (
                     not node.args[0].args
                     and node.text in known.variables
@@ -186,14 +196,6 @@ def _with_families(trees: list[Node], known: Vocabulary) -> Vocabulary:
                 if not is_guess and not (is_entry and not node.args[1].args):
                     known = replace(known, families=_merged(known, node))
     return known
-
-
-def _is_array(name: str, trees: list[Node]) -> bool:
-    return any(
-        chain.args[0].kind == "name" and chain.args[0].text == name and chain.args[2].kind in _ARRAY_KINDS
-        for tree in trees
-        for chain in _asserted(tree)
-    )
 
 
 def _with_arrays(trees: list[Node], known: Vocabulary) -> Vocabulary:
@@ -207,7 +209,11 @@ def _with_arrays(trees: list[Node], known: Vocabulary) -> Vocabulary:
     ]
     while grown := {name for name, body in definitions if name not in arrays and _holds_array(body, arrays)}:
         arrays |= grown
-    return replace(known, arrays=frozenset(arrays))
+    arrays |= {name for name, body in definitions if body.kind == "op"}  # it may well give a table
+    # With `R = R0(m)`, the R_1 of `R_1 = 2R` is a name of its own and no entry.
+    beside = {name for name, _ in definitions if "_" in name and name.partition("_")[0] in arrays}
+    own = {name for name in beside if name.partition("_")[2].strip("{}").isdigit()}
+    return replace(known, arrays=frozenset(arrays), variables=known.variables | own)
 
 
 def _holds_array(node: Node, arrays: set[str]) -> bool:
