@@ -68,7 +68,7 @@ def _solutions(relation: Expr, domain: Domain) -> list[tuple[tuple[int, ...], Ex
     """The ways to solve for one atom, each with its cost."""
     field = domain.field(relation)
     poly = field.ratio(relation).top
-    found = []
+    found: list[tuple[tuple[int, ...], Expr, Expr]] = []
     for position, unknown in enumerate(field.generators):
         if poly.degrees()[position] != 1 or not isinstance(unknown, (Symbol, Inert)):
             continue

@@ -263,7 +263,7 @@ def differentiate(term: Term, x: Symbol) -> Term:
     if term.is_Add:
         return Add(*(differentiate(arg, x) for arg in term.args))
     if term.is_Mul:
-        slopes = enumerate(differentiate(arg, x) for arg in term.args)
+        slopes = ((i, differentiate(arg, x)) for i, arg in enumerate(term.args))
         return Add(*(Mul(*term.args[:i], slope, *term.args[i + 1 :]) for i, slope in slopes if slope != 0))
     if term.is_Pow:
         base, exponent = term.args

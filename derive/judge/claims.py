@@ -31,7 +31,9 @@ class Hearing:
 
 def judge(claim: Claim, explain: bool = False, repair: bool = True) -> Result:
     """`explain` adds the steps and the derived form; `repair` searches for the fix."""
-    printed, reading, equals = (part and part.text for part in (claim.printed, claim.reading, claim.equals))
+    printed, reading, equals = (
+        part.text if part else None for part in (claim.printed, claim.reading, claim.equals)
+    )
     blank = Result(claim.id, "undecided", "", printed, reading, equals, file=claim.file, line=claim.line)
     blank = replace(blank, notes=(claim.note,) if claim.note else ())
     if claim.illegible:

@@ -22,7 +22,14 @@ SIGN, DIGIT, EXPONENT, OFF_BY_ONE, SYMBOL, TRANSPOSED, EXTRA, MISSING, BRACKET, 
 SMALLEST = SYMBOL + 1
 _MOST_NAMES = 40
 _TWINS = {"sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh", "min": "max", "max": "min"}
-_IDLE = {"exponent": ("0", "1"), "factor": ("0", "1"), "base": ("0", "1"), "term": ("0",), "leading": ("0",)}
+_IDLE = {
+    "exponent": ("0", "1"),
+    "factor": ("0", "1"),
+    "base": ("0", "1"),
+    "term": ("0",),
+    "leading": ("0",),
+    "signed": ("0",),
+}
 _ONE = tree.integer(1)
 
 
@@ -92,7 +99,7 @@ def _roles(node: Node) -> list[str]:
     fixed |= {"limit": ["member", "variable", "member"], "prime": ["base", "index"], "ref": ["slots"] * 2}
     each = {
         "mul": "factor",
-        "call": "index" if node.text in ("binom", "factorial", "Gamma") else "member",
+        "call": "index" if node.text in ("binom", "factorial", "Gamma", "min", "max") else "member",
     }
     return fixed.get(node.kind, [each.get(node.kind, "member")] * len(node.args))
 

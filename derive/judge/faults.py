@@ -13,7 +13,7 @@ from derive.latex.printer import to_latex
 from derive.latex.tree import Node
 from derive.latex.unicode import to_unicode
 from derive.numeric.values import Point, Value, is_exact, show, to_fraction
-from derive.paper.dependence import variables
+from derive.paper.dependence import constraints, variables
 from derive.results import Fault
 
 _LONGEST_WORKED = 400  # nodes
@@ -63,7 +63,8 @@ def _position(link: Link, cell: Cell, place: int) -> str:
 
 
 def _counterexample(link: Link, point: Point) -> dict[str, str]:
-    needed = variables(link.statement, link.scope)
+    relations = [p.statement for p in constraints(link.statement, link.scope) if p in link.scope.relations]
+    needed = variables(tree.listing((link.statement, *relations)), link.scope)
     shown = {name: show(point[name]) for name in sorted(point) if name in needed}
     return shown | evaluator_for(link.scope).unknowns(link.statement, point)
 

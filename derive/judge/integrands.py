@@ -68,7 +68,8 @@ def misprinted_integrand(link: Link, source: str) -> Outcome | None:
 def _points_inside(link: Link, total: Node) -> list[Point]:
     """Points of the domain, each with a value for the running variable."""
     _, variable, low, high = total.args
-    evaluator, found = evaluator_for(link.scope), []
+    evaluator = evaluator_for(link.scope)
+    found: list[Point] = []
     for number, point in enumerate(islice(points(link.statement, link.scope, 8), 8)):
         start, end = evaluator.value(low, point), evaluator.value(high, point)
         for step in (number % 3, number % 3 + 1):

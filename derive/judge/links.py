@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from derive.judge.asymptotics import decide_in_regime, regime
 from derive.judge.conventions import convention
@@ -13,12 +14,12 @@ from derive.judge.sizes import decide_at_sizes, sizes_of
 from derive.latex import tree
 from derive.latex.tree import Node
 from derive.numeric.evaluator import with_sign
-from derive.paper.dependence import premises_behind, variables
+from derive.paper.dependence import variables
 from derive.rules.lowering import context_for
 
 
 def judge_link(link: Link) -> Outcome:
-    names = sizes_of(link)
+    names = sizes_of(link.statement, link.scope)
     return decide_at_sizes(link, names, _written_out) if names else _written_out(link)
 
 
@@ -40,21 +41,22 @@ def _written_out(link: Link) -> Outcome:
     )
 
 
+def _signed(sign: str, link: Link) -> Link:
+    return replace(link, left=with_sign(link.left, sign), right=with_sign(link.right, sign))
+
+
 def _both_signs(link: Link) -> Outcome:
     """`±` on both sides claims two statements. On one side it lists two values, or offers a choice."""
 
-    def signed(sign: str, edited: Link) -> Link:
-        return replace(edited, left=with_sign(edited.left, sign), right=with_sign(edited.right, sign))
-
     parts = []
     for sign in "+-":
-        outcome = _written_out(signed(sign, link))
-        staged = (f.staged_from(link, lambda edited, s=sign: signed(s, edited)) for f in outcome.failures)  # type: ignore[misc]
+        outcome = _written_out(_signed(sign, link))
+        staged = (failure.staged_from(link, partial(_signed, sign)) for failure in outcome.failures)
         parts.append(replace(outcome, failures=tuple(staged)))
     both = combined(parts)
     if both.holds or link.relation != "=":
         return both
-    gaps = (Node("add", (side.left, Node("neg", (side.right,)))) for side in (signed(s, link) for s in "+-"))
+    gaps = (Node("add", (side.left, Node("neg", (side.right,)))) for side in (_signed(s, link) for s in "+-"))
     either = decide(replace(link, left=Node("mul", tuple(gaps)), right=tree.integer(0)))
     if either.verdict == "wrong":
         return both
@@ -64,13 +66,9 @@ def _both_signs(link: Link) -> Outcome:
 
 
 def _by_convention(link: Link) -> Outcome | None:
-    for derived, printed in ((link.left, link.right), (link.right, link.left)):
-        nodes = (derived, *(premise.statement for premise in premises_behind(derived, link.scope)))
-        if any(part.kind == "op" and part.text == "R0" for node in nodes for part in node.walk()):
-            context = context_for(link.scope)
-            if found := convention(derived, printed, context):
-                verdict = "proved" if found.proved else "tested"
-                return Outcome(
-                    verdict, "another convention for R0", record=context.record, notes=(found.note,)
-                )  # type: ignore[arg-type]
-    return None
+    context = context_for(link.scope)
+    found = convention(link.left, link.right, context)
+    if found is None:
+        return None
+    outcome = Outcome("proved", "another convention", record=context.record, notes=(found.note,))
+    return outcome if found.proved else replace(outcome, verdict="tested")

@@ -10,6 +10,7 @@ from derive.algebra.lifting import lift
 from derive.algebra.terms import Cases, Packed, Term, entrywise, subterms
 from derive.errors import LimitError, Undefined, Unsupported
 from derive.judge.restatement import canonical
+from derive.judge.sizes import at_fixed_sizes
 from derive.latex.printer import to_latex
 from derive.latex.tree import Node
 from derive.paper.model import Scope
@@ -47,8 +48,9 @@ def _simplest(term: Term, context: Context) -> Term:
 
 def derived_form(node: Node, scope: Scope, cell: int | None = None) -> Node | None:
     """What the premises give for the node, or for one of its entries."""
-    context = context_for(scope)
     try:
+        node, scope = at_fixed_sizes(node, scope)
+        context = context_for(scope)
         term = context.solve(lower(node, context))
         form = simplest(term if cell is None else sympy.flatten(term)[cell], context)
         # Saying that a formula equals itself tells nothing; multiplied out, it may.

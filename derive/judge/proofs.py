@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import sympy
 
 from derive.algebra import arrays
-from derive.algebra.conditions import All, AtMost, Condition, Equal, Unequal
+from derive.algebra.conditions import All, AtMost, Condition, Equal, Unequal, Whole
 from derive.algebra.lifting import lift
-from derive.algebra.terms import Bound, Inert, Term
+from derive.algebra.terms import Bound, Higher, Inert, Product, Sum, Term, subterms
 from derive.errors import LimitError, Undefined, Unsupported
 from derive.judge.outcomes import Link
 from derive.judge.trials import Cell
 from derive.latex import tree
 from derive.latex.printer import to_latex
-from derive.rules.engine import Context, Record, Step, proved
+from derive.rules.engine import Context, Record, Step, catalog, proved
 from derive.rules.lowering import context_for, lower
 
 Goal = Callable[[Context], Condition]
@@ -47,12 +47,24 @@ def attempt(
         else:
             relation = "=" if link.relation == "approx" else link.relation
             stated = goal(context) if goal else lower(tree.chain(link.left, relation, link.right), context)
-            succeeded = context.prove(stated, most_cost)
+            succeeded = context.assuming(*_needed_for_a_value(stated, context)).prove(stated, most_cost)
     except (Unsupported, Undefined, LimitError) as obstacle:
         return Attempt(False, Record(), getattr(obstacle, "cause", str(obstacle)))
     if not succeeded:
         return Attempt(False, Record(), "no rule applies")
     return Attempt(True, context.record, _method(context.record.steps), excluded(context))
+
+
+def _needed_for_a_value(goal: Condition, context: Context) -> list[Condition]:
+    """The statement says nothing at its own poles, nor where a sum's limits are not whole numbers."""
+    ends = [end for term in subterms(goal, (Sum, Product)) for end in (term.low, term.high)]
+    cores = (end.as_coeff_Add() for end in (*ends, *(term.args[2] for term in subterms(goal, Higher))))
+    facts = [
+        *context.record.poles,
+        *(Whole(core) for shift, core in cores if shift.is_Integer and core.is_Symbol),
+    ]
+    own = (fact for fact in dict.fromkeys(facts) if not any(isinstance(x, Bound) for x in fact.free_symbols))
+    return [fact for fact in own if not context.domain.holds(fact, 0)]
 
 
 def _prove_rounded(link: Link, cells: Sequence[Cell], context: Context) -> bool:
@@ -90,13 +102,17 @@ def _rules(steps: Sequence[Step]) -> Iterator[str]:
 
 
 def _method(steps: Sequence[Step]) -> str:
-    names = [name for name in dict.fromkeys(_rules(steps)) if name not in _PLUMBING]
+    """The rules that did the work. Of a long run of stages, the last say most."""
+    used = [name for name in dict.fromkeys(_rules(steps)) if name not in _PLUMBING]
+    stages = [step.rule for step in steps if step.rule in used and step.rule not in catalog()]
+    names = [name for name in used if name in catalog() or name in stages[-1:]]
     return ", ".join(names[:_MOST_NAMED]) or "normal form"
 
 
 def excluded(context: Context) -> tuple[str, ...]:
     """The poles that the domain does not already rule out, as equations."""
-    domain, found = context.domain, {}
+    domain = context.domain
+    found: dict[str, None] = {}
     for pole in dict.fromkeys(context.record.poles):
         if any(isinstance(free, Bound) for free in pole.free_symbols):
             continue

@@ -16,6 +16,7 @@ from derive.judge.points import points
 from derive.judge.presenting import simplest, step_printer
 from derive.judge.proofs import excluded
 from derive.judge.refutation import DISAGREEMENT, Evidence
+from derive.judge.sizes import at_fixed_sizes
 from derive.latex import tree
 from derive.latex.printer import to_latex
 from derive.latex.tree import Node
@@ -64,6 +65,7 @@ def answer(formula: Formula, scope: Scope, explain: bool = False) -> Answer:
     assumes = tuple(dict.fromkeys(premise.source.text for premise in premises if premise.assumed))
     with placed(formula):
         try:
+            node, scope = at_fixed_sizes(node, scope)
             return _exact(node, scope, explain, assumes)
         except (Unsupported, Undefined) as obstacle:
             if (found := _numeric(node, scope, assumes)) is None:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from itertools import chain, islice
 
 from derive.errors import DeriveError
+from derive.judge.allowance import Allowance
 from derive.judge.decimals import entries, printed_number
 from derive.judge.edits import DIGIT, SMALLEST, Change, changes, extent, splice
 from derive.judge.guidance import Guide
@@ -15,11 +16,12 @@ from derive.judge.outcomes import Failure, evaluator_for
 from derive.judge.points import points
 from derive.judge.presenting import derived_form
 from derive.judge.restatement import canonical
-from derive.judge.trials import SOUND, trial
+from derive.judge.trials import SOUND, Cell, trial
 from derive.latex import tree
 from derive.latex.printer import to_latex
 from derive.latex.tree import Node
-from derive.numeric.values import Point, Value, cells
+from derive.numeric.arrays import is_array
+from derive.numeric.values import Point, Value, is_exact
 from derive.results import Edit
 
 Edits = tuple[Edit, ...]
@@ -45,7 +47,8 @@ def find_fix(
 ) -> tuple[Edits, bool] | None:
     """The edits, and whether they are small ones rather than a derived form put in."""
     statement = read(text)
-    searches = [_Search(failure, text, statement, read) for failure in failures]
+    allowance = Allowance()
+    searches = [_Search(failure, text, statement, read, allowance) for failure in failures]
     own = [search for search in searches if not search.failure.carried]
     needed = [s for s in searches if s in own or s.failure.link.relation in ("=", "approx")]
 
@@ -79,6 +82,7 @@ class _Search:
     text: str
     statement: Node
     read: Read
+    allowance: Allowance
 
     def small(self) -> Iterator[Edits]:
         link = self.failure.link
@@ -134,11 +138,11 @@ class _Search:
         if self.failure.cell is None or not self.failure.direct:
             return member, self.failure.direct
         parts = entries(member)
-        return (parts[self.failure.cell], True) if len(parts) == self._entry_count else (member, False)
-
-    @cached_property
-    def _entry_count(self) -> int:
-        return len(trial(self.failure.link, self.failure.point))
+        return (
+            (parts[self.failure.cell], True)
+            if len(parts) == len(self._as_printed[0][1] or ())
+            else (member, False)
+        )
 
     def _changes(self, node: Node, side: str) -> list[Change]:
         link = self.failure.link
@@ -175,64 +179,68 @@ class _Search:
         return single(), double()
 
     def _guide(self, node: Node, side: str) -> Guide | None:
-        link, place = self.failure.link, self.failure.cell or 0
-        evaluator = evaluator_for(link.scope)
-        failing = []
-        for point in self._points:
-            try:
-                cell = trial(link, point)[place]
-            except DeriveError:
-                continue
-            if cell.standing == "wrong" and not cell.number:
-                failing.append((point, cell.derived if side == "right" else cell.printed))
+        scope, place = self.failure.link.scope, self.failure.cell or 0
+        failing = [
+            (point, found[place].derived if side == "right" else found[place].printed)
+            for point, found in self._as_printed
+            if found and found[place].standing == "wrong" and not found[place].number
+        ]
         # The less simple the value, the fewer edits reach it by chance.
         point, value = max(failing, key=lambda found: len(str(found[1])), default=({}, None))
         if value is None or (needed := _to_complex(value)) is None:
             return None
 
-        def evaluate(part: Node) -> complex | None:
-            try:
-                return _to_complex(evaluator.value(part, point))
-            except DeriveError:
-                return None
+        def evaluate(part: Node) -> Value | None:
+            return self.allowance.trial(scope, lambda: evaluator_for(scope).value(part, point))
 
-        return (
-            Guide(node, needed, evaluate)
-            if all(map(_is_scalar(evaluator.value, point), node.args or (node,)))
-            else None
-        )
+        if any(is_array(evaluate(part)) for part in node.args or (node,)):
+            return None
+        return Guide(node, needed, lambda part: _to_complex(evaluate(part)))
 
     def _blind(self, side: str) -> Iterator[Edits]:
         if (target := self._target(side)) is None:
             return
         limit = _MOST_BLIND if self.failure.direct else _MOST_STAGED
         for change in self._changes(target[0], side)[:limit]:
-            if self.failure.suggestion and change.cost > SMALLEST:
+            if self.allowance.spent or (self.failure.suggestion and change.cost > SMALLEST):
                 return
             if self._fits(side, target[0], change.applied(target[0])) and self._reads(change.edits):
                 yield change.edits
 
     @cached_property
-    def _points(self) -> list[Point]:
+    def _as_printed(self) -> list[tuple[Point, list[Cell] | None]]:
+        """The points at which edits are tried, the failing one first, and how the printed link fares there."""
         failure = self.failure
         staged = failure.stage(failure.link)
-        return [failure.point, *(failure.others or points(staged.statement, staged.scope, _CHECKS))]
+        others = failure.others or points(staged.statement, staged.scope, _CHECKS)
+        tried = (
+            (p, self.allowance.usual(staged.scope, partial(trial, staged, p)))
+            for p in (failure.point, *others)
+        )
+        return list(tried)
 
     def _fits(self, side: str, old: Node, new: Node) -> bool:
-        link = replace(self.failure.link, **{side: getattr(self.failure.link, side).swapping(old, new)})
-        if canonical(link.left) == canonical(link.right) and not link.left.args:
+        member = getattr(self.failure.link, side)
+        link = replace(self.failure.link, **{side: member.swapping(old, new)})
+        if not link.left.args and link.left == link.right:
             return False  # x = x is not what the author meant
-        own = self.failure.cell if old is not getattr(self.failure.link, side) else None
-        for point in self._points:
-            try:
-                found = trial(self.failure.stage(link), point)
-            except DeriveError:
-                if point is self.failure.point:
-                    return False
-                continue
-            if any(cell.standing not in SOUND for cell in (found if own is None else found[own : own + 1])):
+        own = (
+            slice(None)
+            if old is member or self.failure.cell is None
+            else slice(self.failure.cell, self.failure.cell + 1)
+        )
+        try:
+            staged = self.failure.stage(link)
+        except DeriveError:
+            return False
+        for point, before in self._as_printed:
+            found = self.allowance.trial(staged.scope, partial(trial, staged, point))
+            # An edit that loses the value at the counterexample has only hidden it.
+            if point is self.failure.point and found is None:
                 return False
-        return True
+            if before and any(cell.standing not in SOUND for cell in (found or [])[own]):
+                return False
+        return not self.allowance.spent
 
     def _reads(self, edits: Edits) -> bool:
         try:
@@ -250,18 +258,8 @@ class _Search:
         return (Edit(extent(target[0], self.text), to_latex(form)),)
 
 
-def _to_complex(value: Value) -> complex | None:
+def _to_complex(value: Value | None) -> complex | None:
     try:
-        return complex(float(value)) if hasattr(value, "q") else complex(value)
+        return complex(float(value) if is_exact(value) else value)  # type: ignore[arg-type]
     except (TypeError, OverflowError):
         return None
-
-
-def _is_scalar(value: Callable[[Node, Point], Value], point: Point) -> Callable[[Node], bool]:
-    def check(node: Node) -> bool:
-        try:
-            return next(cells(value(node, point)))[0] == ()
-        except (DeriveError, StopIteration):
-            return True
-
-    return check

@@ -12,18 +12,30 @@ from derive.judge.outcomes import Link, Outcome, combined, evaluator_for
 from derive.judge.points import complete
 from derive.latex import tree
 from derive.latex.sizes import size_variables, write_out
+from derive.latex.tree import Node
 from derive.latex.unicode import to_unicode
 from derive.numeric.values import exact, to_fraction
 from derive.paper.dependence import premises_behind
+from derive.paper.model import Scope
 from derive.paper.premises import at_sizes
 
 _SIZES = (3, 2, 4, 1, 5, 0, 6)  # the first is big enough to show a pattern and small enough to redo by hand
 _SIZES_TRIED = 4
 
 
-def sizes_of(link: Link) -> list[str]:
-    nodes = (link.statement, *(premise.statement for premise in premises_behind(link.statement, link.scope)))
+def sizes_of(node: Node, scope: Scope) -> list[str]:
+    nodes = (node, *(premise.statement for premise in premises_behind(node, scope)))
     return sorted(frozenset().union(*map(size_variables, nodes)))
+
+
+def at_fixed_sizes(node: Node, scope: Scope) -> tuple[Node, Scope]:
+    """The node and its premises, written out at the sizes that the premises fix."""
+    fixed = _fixed_sizes(sizes_of(node, scope), scope)
+    return (write_out(node, fixed), at_sizes(scope, fixed)) if fixed else (node, scope)
+
+
+def _fixed_sizes(names: list[str], scope: Scope) -> dict[str, int]:
+    return {name: size for name in names if (size := _fixed(name, scope)) is not None}
 
 
 def _written_out(values: dict[str, int], link: Link) -> Link:
@@ -32,7 +44,7 @@ def _written_out(values: dict[str, int], link: Link) -> Link:
 
 
 def decide_at_sizes(link: Link, names: list[str], decide: Callable[[Link], Outcome]) -> Outcome:
-    fixed = {name: size for name in names if (size := _fixed(name, link)) is not None}
+    fixed = _fixed_sizes(names, link.scope)
     free = [name for name in names if name not in fixed]
     outcomes: dict[str, Outcome] = {}
     obstacle = "no size meets the premises"
@@ -72,11 +84,11 @@ def decide_at_sizes(link: Link, names: list[str], decide: Callable[[Link], Outco
     )
 
 
-def _fixed(name: str, link: Link) -> int | None:
-    if name not in link.scope.names:
+def _fixed(name: str, scope: Scope) -> int | None:
+    if name not in scope.names:
         return None
     try:
-        size = to_fraction(evaluator_for(link.scope).value(tree.name(name), {}))
+        size = to_fraction(evaluator_for(scope).value(tree.name(name), {}))
     except DeriveError:
         return None
     return int(size) if size is not None and size.denominator == 1 else None

@@ -46,7 +46,7 @@ def trial(link: Link, point: Point) -> list[Cell]:
         raise Unsupported("the two sides have different shapes")
     positions = max(([position for position, _ in cells(side)] for side in (right, left)), key=len)
     numbers = _numbers(link, len(pairs))
-    found = [_cell(*pair, *rest) for pair, *rest in zip(pairs, positions, numbers, strict=True)]
+    found = [_cell(a, b, at, number) for (a, b), at, number in zip(pairs, positions, numbers, strict=True)]
     if any(cell.standing in ("wrong", "rounding") for cell in found):
         return _allowing_for_inputs(found, link, point)
     return found
@@ -82,7 +82,9 @@ def _cell(derived: Value, printed: Value, position: tuple[int, ...], number: Pri
         return replace(cell, standing="rounds")
     if least <= HALF:
         return replace(cell, standing="unknown")
-    return replace(cell, standing="rounding" if least < 3 * HALF and number.significant >= 2 else "wrong")
+    # 0.9 for 0.96 counts, since the right figure, 1.0, has two digits.
+    long_enough = number.significant >= 2 or abs(to_fraction(derived) or 0) >= (10 - HALF) * number.unit
+    return replace(cell, standing="rounding" if least < 3 * HALF and long_enough else "wrong")
 
 
 def _allowing_for_inputs(found: list[Cell], link: Link, point: Point) -> list[Cell]:

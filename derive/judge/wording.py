@@ -37,8 +37,11 @@ def read_claim(claim: Claim, text: str) -> list[Wording]:
     if query and (leading := _LEADING_RELATION.match(text)):
         relation = Node("rel", (), _RELATIONS.get(leading[1], leading[1].lstrip("\\")), leading.span(1))
         text = text[: leading.start(1)] + " " * len(leading[1]) + text[leading.end(1) :]
-    found = []
-    for reading in readings(text, vocabulary):
+    options = readings(text, vocabulary)
+    if query:  # a reading in which the query stands for the head is the one that was meant
+        options = tuple(o for o in options if _has_label(o.node, claim.scope)) or options
+    found: list[Wording] = []
+    for reading in options:
         node = _headed(reading.node, query, relation, claim.scope) if query else reading.node
         if node.kind not in tree.STATEMENTS:
             raise Unsupported("this is an expression, not a statement; say what it should equal")
@@ -66,8 +69,12 @@ def _headed(node: Node, query: Node, relation: Node, scope: Scope) -> Node:
         raise Unsupported("with `equals`, print one expression or one chain")
     if node.kind != "chain":
         return Node("chain", (query, relation, node))
-    labelled = _is_label(node.members[0], node, scope) or node.members[0] == query
+    labelled = _has_label(node, scope) or node.members[0] == query
     return node.with_args((query, *node.args[1:]) if labelled else (query, relation, *node.args))
+
+
+def _has_label(node: Node, scope: Scope) -> bool:
+    return node.kind == "chain" and _is_label(node.members[0], node, scope)
 
 
 def _is_label(member: Node, chain: Node, scope: Scope) -> bool:

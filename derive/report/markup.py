@@ -86,7 +86,7 @@ _TEX_ACCENTS = dict(
 def _tex_character(character: str) -> str:
     if character in _TEX_SIGNS or character.isascii():
         return _TEX_SIGNS.get(character, character)
-    letter, *accents = unicodedata.normalize("NFD", character)
+    letter, *accents = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(accents) == 1 and accents[0] in _TEX_ACCENTS:
         return rf"\{_TEX_ACCENTS[accents[0]]}{{{letter}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}"

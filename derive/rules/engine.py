@@ -208,7 +208,7 @@ class Context:
 
     def solve(self, term: Term) -> Term:
         """The term with every part in closed form that can be put in one."""
-        return _Rewriting(("tidy", "solve")).run(term, self)
+        return _Rewriting(("tidy", "solve")).run(self.tidy(term), self)
 
     def prove(self, goal: Condition, most_cost: int = 100) -> bool:
         """Whether the goal holds wherever its terms are defined. Steps are left only if it does."""
@@ -220,7 +220,7 @@ class Context:
         self.search.open.add(attempt)
         work = self.apart()
         goal = work.tidy(goal)
-        tactics = (rule for rule in _rules_for(type(goal), ("prove",)) if rule.cost <= most_cost)
+        tactics = (rule for rule in _rules_for(goal.__class__, ("prove",)) if rule.cost <= most_cost)
         success = goal == TRUE or any(work.apply(rule, goal) is not None for rule in tactics)
         if success or most_cost < 100:
             self.search.open.discard(attempt)
@@ -258,7 +258,7 @@ class _Rewriting:
         return term if after is None else self.run(after, context)
 
     def _first(self, term: Term, context: Context) -> Term | None:
-        results = (context.apply(rule, term) for rule in _rules_for(type(term), self.stages))
+        results = (context.apply(rule, term) for rule in _rules_for(term.__class__, self.stages))
         return next((after for after in results if after is not None), None)
 
 

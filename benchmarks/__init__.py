@@ -1,0 +1,1 @@
+"""Every figure that the docs quote. `make bench` runs them all."""
