@@ -71,7 +71,9 @@ class Expressions(Operands):
             text = self.token.text
             if text in TIMES:
                 self.advance()
-                if self.token.text != r"\dots":
+                if factors[-1].kind == "dots" and self.token.kind == "num":
+                    factors.append(self.last_of_run())
+                elif self.token.text != r"\dots":
                     factors.append(self.signed(self.factor))
             elif text in _SLASHES:
                 self.deepen()
@@ -81,20 +83,25 @@ class Expressions(Operands):
                 start = self.advance().start
                 factors.append(self.node("dots", (), start))
                 if self.token.kind == "num":
-                    factors.append(self.factor())
+                    factors.append(self.last_of_run())
             elif self.at_factor():
                 factors.append(self.beside(factors))
             else:
                 self.depth = depth
                 return factors[0] if len(factors) == 1 else self.multiplied(factors)
 
+    def last_of_run(self) -> Node:
+        r"""The 2n of `2 \cdot 4 \cdots 2n` is one factor."""
+        parts = [self.factor()]
+        while self.token.kind == "sym" and not self.token.gap:
+            parts.append(self.factor())
+        return joined("mul", parts)
+
     def multiplied(self, factors: list[Node]) -> Node:
-        kinds = {factor.kind for factor in factors}
-        if "mul" in kinds:  # the factors that a \prod has left outside it
-            factors = [
-                part for f in factors for part in (f.args if f.kind == "mul" and f.span == f.outer else (f,))
-            ]
-        return joined("mul", with_products(self, factors) if "dots" in kinds else factors)
+        flat: list[Node] = []
+        for factor in with_products(self, factors):  # a \prod may have left factors outside it
+            flat += factor.args if factor.kind == "mul" and factor.span == factor.outer else (factor,)
+        return joined("mul", flat)
 
     def at_factor(self) -> bool:
         token = self.token

@@ -248,14 +248,27 @@ class Search:
                 scale = slope if abs(slope) == 1 else Fraction(1, slope)
                 found += [(target - rest) * scale for target in targets]
         for node in body.walk():  # the 64 of 1 + 2 + 4 + ... + 64
-            if node.kind == "pow" and node.args[0].kind == "num" and self.items[position].kind != "pow":
-                found += [Linear.of(value) for value in range(4, 24)]
+            if (
+                node.kind == "pow"
+                and not free_names(self.items[position])
+                and self.items[position].kind != "pow"
+            ):
+                found += [Linear.of(value) for value in range(4, 32)]
         return list(dict.fromkeys(found))
 
     def is_plain(self, run: Run) -> bool:
-        """An endless run needs three terms, or two with subscripts: `1 + x + \\dots` could be anything."""
+        """Whether enough speaks for a run, and nothing against it."""
+        signs = {self.items[place].text for place in run.dots}
+        if "-" in signs and run.body.kind != "neg" and not _alternates(run.body):
+            return False
+        outside = (min(run.places) - 1, max(run.places) + 1)
+        is_numeric = all(not free_names(self.items[place]) for place in run.places)
+        beside_numbers = any(self.shown(place) and not free_names(self.items[place]) for place in outside)
+        if is_numeric and beside_numbers and len(run.places) < 4:  # any two numbers start a progression
+            return False
         if not run.endless or len(run.dots) > 1:
             return True
+        # `1 + x + \dots` could be anything, but `a_0 + a_1 x + \dots` could not.
         is_indexed = any(
             node.kind == "ref" and self.index.text in free_names(node) for node in run.body.walk()
         )

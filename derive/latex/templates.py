@@ -88,9 +88,15 @@ def from_pair(first: Node, second: Node, index: Node, adjacent: bool) -> Iterato
 
 
 def _growing(hole: _Hole, moved: Linear) -> Iterator[Node]:
-    """Numbers that are worked-out powers or factorials: the 4 and 8 of 1/4 + 1/8, the 6 and 120 of a sine."""
+    """Numbers that are worked-out powers or factorials: 4 and 9, 4 and 8, or the 6 and 120 of a sine."""
     low, high = hole.first.whole_number, hole.second.whole_number
-    if not low or not high or high % low or high // low < 2:
+    if not low or not high or not 0 < low < high:
+        return
+    for degree in (2, 3):
+        root, next_root = round(low ** (1 / degree)), round(high ** (1 / degree))
+        if (root**degree, next_root**degree) == (low, high):
+            yield Node("pow", ((Linear.of(root) + moved * (next_root - root)).node(), integer(degree)))
+    if high % low:
         return
     ratio = high // low
     start = next((power for power in range(_MOST_POWERS) if ratio**power == low), None)

@@ -40,6 +40,7 @@ RUNS = {
     r"1 + 3 + \dots + (2n-1)": 36,
     r"1 + 2 + \dots + 100": 5050,
     r"1 + 2 + 4 + \dots + 64": 127,
+    r"1 + 4 + 9 + 16 + \dots + 100": 385,
     r"1 + 2 + 4 + \dots + 2^n": 127,
     r"1 + a + \dots + a^{n-1}": sum(a**k for k in range(n)),
     r"1 + 2a + \dots + (n-1)a^{n-2}": sum(k * a ** (k - 1) for k in range(1, n)),
@@ -51,6 +52,7 @@ RUNS = {
     r"(1 - 1/x) \cdots (1 - n/x)": prod(1 - k / x for k in range(1, n + 1)),
     r"x(x-a) \dots [x-(n-1)a]": prod(x - k * a for k in range(n)),
     r"1 \cdot 2 \cdots n": 720,
+    r"2 \cdot 4 \cdots 2n": 2**6 * 720,
     r"n(n-1) \cdots 2 \cdot 1": 720,
     r"\frac{x}{a} \frac{x-1}{a-1} \dots \frac{x-(n-1)}{a-(n-1)} \frac{1}{n}": (
         prod((x - k) / (a - k) for k in range(n)) / n
@@ -78,7 +80,8 @@ def test_a_run_has_the_value_of_its_terms(text):
     "text",
     [
         r"1 + x + \cdots",
-        r"1 + 4 + 9 + \cdots",
+        r"1 + 3 + 6 + \cdots",
+        r"1 + 3 + 6 + \dots + 36",
         r"1 + 3 + \dots + n",
         r"1 + 3a + \dots + n a^{n-1}",
         r"1 - 2 + 3 - \dots + n",

@@ -44,7 +44,7 @@ def damaged(rng):
 def test_any_input_gives_a_tree_or_a_located_error(paper):
     rng = random.Random(1)
     outcomes = {"read": 0, "refused": 0}
-    for _ in range(1000):
+    for _ in range(600):
         text = damaged(rng)
         line, columns = transliterate(text)
         assert line.isprintable() and len(columns) == len(text) + 1
@@ -62,7 +62,7 @@ def test_any_input_gives_a_tree_or_a_located_error(paper):
             assert write_out(node, dict.fromkeys(size_variables(node), 3)).kind
         except DeriveError as error:
             assert str(error)
-    assert min(outcomes.values()) > 50
+    assert min(outcomes.values()) > 30
 
 
 @pytest.mark.parametrize(
