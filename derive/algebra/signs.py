@@ -80,11 +80,11 @@ def _to_integers(bounds: Bounds) -> Bounds:
 
 def possible(term: Expr, domain: Domain) -> Signs:
     """A set that holds every sign the term takes where it is defined."""
+    if not term.is_Atom and not term.free_symbols and not term.has(Inert, S.Infinity, S.NegativeInfinity):
+        return _of_constant(term, domain)
     found = _by_shape(term, domain)
     if len(found) == 1 or term.is_Atom:
         return found
-    if not term.free_symbols and not term.has(Inert):
-        return _of_constant(term, domain)
     number, factors = domain.factors(term)
     product = frozenset({int(sympy.sign(number))})
     for factor, count in factors:
@@ -93,13 +93,18 @@ def possible(term: Expr, domain: Domain) -> Signs:
 
 
 def _of_constant(term: Expr, domain: Domain) -> Signs:
-    if domain.vanishes(term):
-        return frozenset({0})
+    if (value := digits(term)) is not None:
+        return frozenset({int(sympy.sign(value))})
+    return frozenset({0}) if domain.vanishes(term) else COMPLEX
+
+
+def digits(term: Expr) -> Expr | None:
+    """A real constant to 40 correct digits. None if it is not real, or is too near zero to tell."""
     try:
-        value = term.evalf(30, strict=True, maxn=2000)
+        value = term.evalf(40, strict=True, maxn=400)
     except sympy.core.evalf.PrecisionExhausted:
-        return COMPLEX
-    return frozenset({int(sympy.sign(value))}) if value.is_Float and value != 0 else COMPLEX
+        return None
+    return value if value.is_Float and value != 0 else None
 
 
 def _times(a: Signs, b: Signs) -> Signs:

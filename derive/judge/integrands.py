@@ -73,7 +73,7 @@ def _points_inside(link: Link, total: Node) -> list[Point]:
     for number, point in enumerate(islice(points(link.statement, link.scope, 8), 8)):
         start, end = evaluator.value(low, point), evaluator.value(high, point)
         for step in (number % 3, number % 3 + 1):
-            offset = exact(step) if total.kind == "sum" else exact(step + 1) / exact(7 + number)
+            offset = exact(step) if total.kind == "sum" else exact(step) / exact(2 + number)
             inside = {**point, variable.text: start + offset}
             if evaluator.holds(tree.chain(variable, "<=", high), inside) and not same(start, end):
                 found.append(inside)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
 import sympy
@@ -18,6 +19,7 @@ from derive.rules.engine import Context
 from derive.rules.lowering import context_for, lower
 from derive.rules.recurrences.grouping import grouped
 
+_NEEDLESS_DOT = re.compile(r"(\\?\w+|\}) \\cdot (?=\(|\\left\()")
 _LARGEST_TIDIED = 3000  # nodes; past that a term is shown as it was derived
 _LARGEST_EXPANDED = 30
 _MOST_BRACKETS = 12  # multiplied out, a term with more distinct brackets may have 2^n terms
@@ -25,6 +27,21 @@ _MOST_BRACKETS = 12  # multiplied out, a term with more distinct brackets may ha
 
 def _size(term: Term) -> int:
     return sum(1 for _ in sympy.preorder_traversal(term))
+
+
+def _powers_merged(term: Term) -> Term:
+    """x x^{k-1} as x^k, which SymPy leaves apart."""
+
+    def merged(product: Term) -> Term:
+        exponents: dict[Term, Term] = {}
+        for base, exponent in (factor.as_base_exp() for factor in product.args if not factor.is_Number):
+            exponents[base] = exponents.get(base, 0) + exponent
+        numbers = [factor for factor in product.args if factor.is_Number]
+        if len(exponents) + len(numbers) == len(product.args):
+            return product
+        return sympy.Mul(*numbers, *(base**exponent for base, exponent in exponents.items()))
+
+    return term.replace(lambda part: part.is_Mul, merged) if not subterms(term, Packed) else term
 
 
 def simplest(term: Term, context: Context) -> Term:
@@ -41,7 +58,7 @@ def _simplest(term: Term, context: Context) -> Term:
         if person != term or size > _LARGEST_TIDIED or len(subterms(term, sympy.Add)) > _MOST_BRACKETS:
             return person
         domain = context.domain
-        return min((term, domain.factored(term), domain.expanded(term)), key=_size)
+        return min(map(_powers_merged, (term, domain.factored(term), domain.expanded(term))), key=_size)
     except (Unsupported, Undefined, LimitError):
         return term
 
@@ -64,14 +81,20 @@ def step_printer(scope: Scope) -> Callable[[Term], str]:
     """LaTeX for the terms in a derivation. Their shape is the step's own, so only long sums are regrouped."""
     context = context_for(scope)
 
+    functions = {head for head, indices in scope.vocabulary.families if not indices}
+
     def regrouped(term: Term) -> Term:
         return grouped(term, context) if term.is_Add and len(term.args) > 3 else term
+
+    def undotted(found: re.Match[str]) -> str:
+        """The printer keeps r(r + 1) from being read as a function. A person needs that only for a function."""
+        return found[0] if found[1] in functions else f"{found[1]} "
 
     def latex(term: Term) -> str:
         if isinstance(term, Node):
             return to_latex(term)
         try:
-            return to_latex(lift(entrywise(regrouped, term)))
+            return _NEEDLESS_DOT.sub(undotted, to_latex(lift(_powers_merged(entrywise(regrouped, term)))))
         except (Unsupported, Undefined, LimitError):
             return r"\cdots"
 

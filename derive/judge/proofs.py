@@ -10,6 +10,7 @@ import sympy
 from derive.algebra import arrays
 from derive.algebra.conditions import All, AtMost, Condition, Equal, Unequal, Whole
 from derive.algebra.lifting import lift
+from derive.algebra.signs import digits
 from derive.algebra.terms import Bound, Higher, Inert, Product, Sum, Term, subterms
 from derive.errors import LimitError, Undefined, Unsupported
 from derive.judge.outcomes import Link
@@ -75,23 +76,25 @@ def _prove_rounded(link: Link, cells: Sequence[Cell], context: Context) -> bool:
                 return False
             continue
         half = sympy.Rational(cell.number.unit.numerator, 2 * cell.number.unit.denominator)
-        within = All(AtMost(printed - half, derived), AtMost(derived, printed + half))
-        if not context.holds(within):
+        value = None if derived.free_symbols or derived.has(Inert) else digits(derived)
+        clear = value is not None and abs(value - printed) < half * (1 - sympy.Rational(1, 10**12))
+        if not (
+            clear or context.holds(All(AtMost(printed - half, derived), AtMost(derived, printed + half)))
+        ):
             return False
-        value = f"{derived.evalf(cell.number.significant + 3)}" if not derived.free_symbols else "constant"
-        note = proved(f"The exact value is {value}, which rounds to the printed one.")
-        context.show("rounding", tree.chain(_brief(derived, link), "approx", _digits(cell, printed)), note)
+        shown = (value or context.domain.normal(derived)).evalf(cell.number.significant + 3)
+        exact = tree.name(r"\cdots") if _is_long(derived) else lift(derived)
+        note = proved(f"The exact value is {shown}, which rounds to the printed one.")
+        context.show("rounding", tree.chain(exact, "approx", _as_printed(cell, printed)), note)
     return True
 
 
-def _brief(derived: Term, link: Link) -> tree.Node:
-    """The exact value, unless it runs to hundreds of digits."""
-    if any(max(abs(number.p), number.q) > 10**24 for number in derived.atoms(sympy.Rational)):
-        return tree.Node("num", (), f"{float(derived):.10f}".lstrip("-")) if derived > 0 else link.left
-    return lift(derived)
+def _is_long(term: Term) -> bool:
+    numbers = term.atoms(sympy.Rational)
+    return len(numbers) > 30 or any(max(abs(number.p), number.q) > 10**24 for number in numbers)
 
 
-def _digits(cell: Cell, printed: Term) -> tree.Node:
+def _as_printed(cell: Cell, printed: Term) -> tree.Node:
     return cell.number.digits if cell.number and cell.number.scale == 1 else lift(printed)
 
 

@@ -115,7 +115,14 @@ class _Search:
             c.cost == DIGIT and c.new.text == corrected for c in slips
         )
         number = printed_number(digits)
-        if not one_slip and number and number.significant >= 3 and self.failure.fault.verdict == "wrong":
+        plain = all(node.kind not in ("int", "op", "limit") for node in self.failure.link.left.walk())
+        if (
+            not one_slip
+            and plain
+            and number
+            and number.significant >= 3
+            and self.failure.fault.verdict == "wrong"
+        ):
             yield from self._blind("left")
         yield (edit,)
 

@@ -16,7 +16,7 @@ from markupsafe import Markup
 
 from derive.errors import DeriveError, InputError
 from derive.report import markup, plots
-from derive.report.outline import outline
+from derive.report.outline import outline, stated
 from derive.results import Audit
 
 _FORMATS = {"tex": markup.TeX(), "html": markup.HTML(), "md": markup.Markdown()}
@@ -93,6 +93,7 @@ def _filled(audit: Audit, format: str) -> str:
     return environment.get_template(f"report.{format}.j2").render(
         vars(outline(audit)),
         anchors=anchors,
+        stated=stated,
         figure_file=lambda number: Markup(_figure_file(audit, number)),
         picture=lambda figure: Markup(b64encode(plots.draw(figure, "svg")).decode()),
         tables=plots.tables,

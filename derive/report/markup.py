@@ -116,7 +116,7 @@ class TeX(Format):
         return "".join(map(_tex_character, _one_line(text)))
 
     def _formula(self, pieces: list[Piece], display: bool) -> str:
-        style = r"\displaystyle " if display else ""
+        style = r"\displaystyle "  # a certificate in a sentence must be as legible as a display
         parts, run = [], 0.0
         for piece in pieces:
             run = 0 if piece.starts_term else run + piece.width

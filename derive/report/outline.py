@@ -73,10 +73,20 @@ def outline(audit: Audit) -> Outline:
     )
 
 
+def stated(result: Result) -> str:
+    """The statement that a derivation arrives at."""
+    text = result.fix or result.judged
+    if not result.equals or not text:
+        return text or result.equals or ""
+    return f"{result.equals} {text}" if text.lstrip("& ").startswith("=") else f"{result.equals} = {text}"
+
+
 def _lines(
     steps: Sequence[Step], claim: str, worked: dict[Step, str], prefix: str = "", depth: int = 0
 ) -> Iterator[Line]:
-    fresh = [step for step in steps if step not in worked or (step.steps and worked[step] != claim)]
+    fresh = [
+        step for step in steps if step not in worked or (step.rule not in _ROUTINE and worked[step] != claim)
+    ]
     for place, step in enumerate(fresh, 1):
         number = f"{prefix}{place}"
         if step in worked:

@@ -122,7 +122,8 @@ def split_cases(goal: Comparison, context: Context) -> Change | None:
         work = context.apart()
         if not prove_assuming(goal, (branch,), work):
             return None
-        context.show("in the case", goal, proved(conditions=(branch,)), work)
+        note = "" if work.record.steps else "This case cannot arise."
+        context.show("in the case", goal, proved(note, conditions=(branch,)), work)
     return proved()
 
 

@@ -24,7 +24,7 @@ from derive.errors import LimitError, Undefined, Unsupported
 from derive.latex import tree
 from derive.latex.tree import Node
 from derive.limits import require
-from derive.paper.dependence import time_derivative
+from derive.paper.dependence import time_derivative, variables
 from derive.paper.model import Clause, Definition, Scope
 from derive.rules.engine import Change, Context, find_operator
 
@@ -141,8 +141,8 @@ class Lowering:
         if definition is None:
             return terms.symbol(node.text)
         if node.text not in self._names:
-            body = definition.clauses[0].body
-            self._names[node.text] = value = self(body)
+            self._names[node.text] = terms.symbol(node.text)  # in N = the sum of N_i, N is no array
+            self._names[node.text] = value = self(definition.clauses[0].body)
             if not self.bound:
                 self.context.show("definition", node, Change(value))
         return self._names[node.text]
@@ -162,7 +162,13 @@ class Lowering:
         return arrays.broadcast(lambda *values: head(*values, *parameters), slots)
 
     def _unknown(self, name: str, indices: int, slots: list[Term]) -> Term:
-        if len(slots) == indices and (name in self.bound or name in self.context.scope.names):
+        vocabulary = self.context.scope.vocabulary
+        may_be_array = name in vocabulary.arrays or (name, indices) not in vocabulary.families
+        if (
+            len(slots) == indices
+            and may_be_array
+            and (name in self.bound or name in self.context.scope.names)
+        ):
             array = self._name(tree.name(name))
             if not arrays.is_scalar(array):
                 return arrays.entry(array, slots)
@@ -242,7 +248,15 @@ class Lowering:
             require("cases", int(high - low), "a sum or product has terms")
             parts = [self.binding({variable.text: S(k)})(body) for k in range(low, high + 1)]
             return (arrays.add if kind is terms.Sum else arrays.multiply)(parts)
-        name = terms.fresh(variable.text, [*self.bound.values(), low, high])
+        # An ellipsis has no letter of its own, so it takes one that its terms do not use.
+        used = (
+            [terms.symbol(free) for free in variables(node, self.context.scope)]
+            if node.text == "dots"
+            else []
+        )
+        name = terms.fresh(
+            "j" if node.text == "dots" else variable.text, [*self.bound.values(), low, high, *used]
+        )
         domain = self.context.domain.inside(kind(S.One, name, low, high))
         work = self.context.within(domain).apart()
         inner = Lowering(work, {**self.bound, variable.text: name})

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from derive import results
-from derive.algebra.conditions import TRUE
+from derive.algebra.conditions import TRUE, Equal
 from derive.algebra.terms import Term
 from derive.rules.engine import Step
 
@@ -20,7 +20,7 @@ def describe(steps: Sequence[Step], latex: Callable[[Term], str]) -> tuple[resul
         described: list[results.Step] = []
         for step in steps:
             key = (step.rule, step.before, step.change.after, step.change.conditions)
-            if key in seen:
+            if key in seen or _is_idle(step):
                 continue
             seen.add(key)
             if len(described) == MOST_STEPS:
@@ -40,9 +40,16 @@ def describe(steps: Sequence[Step], latex: Callable[[Term], str]) -> tuple[resul
         )
         after = "" if change.after == TRUE else latex(change.after)
         conditions = tuple(latex(condition) for condition in change.conditions if condition != TRUE)
-        return results.Step(step.rule, latex(step.before), after, conditions, note, level(step.steps))
+        before = "" if step.rule == "in the case" else latex(step.before)
+        return results.Step(step.rule, before, after, conditions, note, level(step.steps))
 
     return level(steps)
+
+
+def _is_idle(step: Step) -> bool:
+    """Picking a case that is plain from the context, or finding that a term equals itself."""
+    same = isinstance(step.before, Equal) and step.before.left == step.before.right
+    return step.rule == "case" or same
 
 
 # These only pass the goal on, so their substeps stand in their place.
