@@ -20,7 +20,7 @@ from derive.rules.lowering import Lowering
 from derive.rules.operators import arguments
 
 _MOST_OPEN_SIGNS = 5
-_SOLVER_EFFORT = 5_000_000
+_SOLVER_EFFORT = 1_000_000
 
 
 class RootCount(Ranged):
@@ -156,7 +156,7 @@ class _Counting:
 
     def _by_solver(self) -> Iterator[Count]:
         least = int(self._crosses)
-        for most in range(least, min(len(self._coefficients) - 1, 3)):
+        for most in range(least, min(len(self._coefficients) - 1, 2)):
             places, inside = points_within(self.term, most + 1)
             more = All(inside, *(Equal(self.term.at(place), 0) for place in places))
             if self.context.domain.holds(negate(more), _SOLVER_EFFORT):

@@ -1,12 +1,14 @@
-"""Conservation laws by sampling, equilibria by Gröbner bases, and root counts by isolating the roots."""
+"""Conservation laws by sampling, equilibria by Gröbner bases, and root counts by Sturm's theorem."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import reduce
+from itertools import pairwise
 from math import lcm, prod
 from typing import Any
 
-from flint import acb, fmpq, fmpq_poly, fmpz_mpoly_ctx, fmpz_mpoly_vec
+from flint import fmpq, fmpq_poly, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 from derive.errors import Undefined, Unsupported
 from derive.latex.tree import Node, listing
@@ -15,9 +17,8 @@ from derive.numeric.evaluator import Evaluator
 from derive.numeric.operators import operator
 from derive.numeric.operators.models.linear import generic, reduced_with_identity, vanishes
 from derive.numeric.operators.models.quotients import quotients
-from derive.numeric.operators.models.spectra import all_roots
-from derive.numeric.scalars import ZERO, Imprecise
-from derive.numeric.values import Point, Value, compare, exact
+from derive.numeric.scalars import ZERO, Infinity, is_number, sign
+from derive.numeric.values import Point, Value, exact
 from derive.paper.infections import model_in, relations_among_states
 from derive.paper.model import Model
 
@@ -96,10 +97,12 @@ def _eliminate(evaluator: Evaluator, node: Node, point: Point) -> Value:
     model, state = model_in(node, evaluator.scope, 2), node.args[1].text
     if state not in model.states:
         raise Unsupported(f"eliminate takes a model and one of its states: {', '.join(model.states)}")
-    value, at = ZERO, evaluator.named(state, point)
-    for coefficient in reversed(_in_general(lambda near: _eliminant(evaluator, model, state, near), point)):
-        value = value * at + coefficient
-    return value
+    coefficients = _in_general(lambda near: _eliminant(evaluator, model, state, near), point)
+    return _value_at(coefficients, evaluator.named(state, point))
+
+
+def _value_at(coefficients: Sequence[Value], at: Value) -> Value:
+    return reduce(lambda value, coefficient: value * at + coefficient, reversed(coefficients), ZERO)
 
 
 @operator("equilibrium")
@@ -124,9 +127,22 @@ def _roots(evaluator: Evaluator, node: Node, point: Point) -> Value:
     if function.top.is_zero():
         raise Undefined("the polynomial is zero everywhere")
     polynomial = _in_last(function.top)
-    low, high = (evaluator.value(end, point) for end in node.args[2:])
-    roots = all_roots(polynomial // polynomial.gcd(polynomial.derivative()))
-    sides = [(compare(low, root), compare(root, high)) for root in roots if acb(root).imag.is_zero()]
-    if any(None in pair for pair in sides):
-        raise Imprecise("a root is too close to an end of the interval")
-    return exact(sides.count((-1, -1)))
+    chain = [polynomial // polynomial.gcd(polynomial.derivative())]
+    chain.append(chain[0].derivative())
+    while not chain[-1].is_zero():
+        chain.append(-(chain[-2] % chain[-1]))
+    low, high = ([_sign_at(part, evaluator.value(end, point)) for part in chain[:-1]] for end in node.args[2:])
+    # Sturm's theorem counts a root at the upper end too.
+    return exact(max(_changes(low) - _changes(high) - (high[0] == 0), 0))
+
+
+def _sign_at(polynomial: fmpq_poly, end: Value) -> int:
+    if type(end) is Infinity:
+        return sign(polynomial.leading_coefficient()) * end.sign ** polynomial.degree()
+    if not is_number(end):
+        raise Unsupported("the ends of the interval must be numbers")
+    return sign(_value_at(polynomial.coeffs(), end))
+
+
+def _changes(signs: Sequence[int]) -> int:
+    return sum(a != b for a, b in pairwise(filter(None, signs)))

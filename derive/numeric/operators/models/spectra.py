@@ -15,7 +15,7 @@ from derive.numeric.scalars import ONE, ZERO, Imprecise, is_real, sign
 from derive.numeric.values import Point, Value, divide, exact, is_exact
 
 
-def all_roots(polynomial: fmpq_poly) -> list[Value]:
+def _all_roots(polynomial: fmpq_poly) -> list[Value]:
     """With repeats. Rational roots are exact, and other real ones have no imaginary part at all."""
     roots = []
     for factor, count in polynomial.factor()[1]:
@@ -28,7 +28,7 @@ def spectrum(square: Matrix) -> list[Value]:
     """The eigenvalues of the matrix with its infinitesimals set to zero."""
     plain = square.mapped(constant)
     if plain.size and is_exact(plain):
-        return all_roots(fmpq_mat(plain.rows).charpoly())
+        return _all_roots(fmpq_mat(plain.rows).charpoly())
     try:
         return list(acb_mat(plain.rows).eig(multiple=True))
     except ValueError:
