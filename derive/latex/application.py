@@ -62,6 +62,12 @@ def is_applied_after_power(cursor: Cursor, family: Family, is_primed: bool) -> b
     return bool(may_be) and is_applied(cursor, family, bracket, is_primed)
 
 
+def holds_a_point(tokens: list[Token], position: int) -> bool:
+    """Whether a bracket at `position` holds one number or name, or several things with commas."""
+    places = list(level(tokens, position + 1)) if tokens[position].text == "(" else []
+    return bool(places) and (_is_atom(tokens, places) or any(tokens[place].text == "," for place in places))
+
+
 def _is_atom(tokens: list[Token], places: list[int]) -> bool:
     """One number or name, which nobody would bracket as a factor."""
     if tokens[places[0]].kind not in ("sym", "num") and tokens[places[0]].text != r"\infty":

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from derive.latex.application import holds_a_point
 from derive.latex.cursor import Cursor, joined
 from derive.latex.linear import linear
-from derive.latex.names import read_name, read_variable
+from derive.latex.names import read_arguments, read_name, read_variable
 from derive.latex.symbols import BRACKETS, DOT_ORDERS, SIGNS
 from derive.latex.tokens import after_script, closer, level
-from derive.latex.tree import Node, free_names, integer, name
+from derive.latex.tree import NOWHERE, Node, free_names, integer, name, ref
 
 _FUNCTIONS = frozenset("fghuvwyz")
 
@@ -47,13 +48,31 @@ def read_derivative(cursor: Cursor) -> Node:
     above, below = linear(total), linear(Node("add", tuple(orders)))
     if above != below or above is None and orders != [total]:
         raise cursor.fail("the orders above and below the line differ", start)
+    written = operand
     if operand is None:
         cursor.bound += [variable.text for variable, _ in steps if variable.kind == "name"]
         operand = _operand(cursor)
         del cursor.bound[len(cursor.bound) - sum(variable.kind == "name" for variable, _ in steps) :]
     for variable, order in reversed(steps):
         operand = differentiated(cursor, operand, variable, order, start, mark == "d")
-    return operand
+    return _taken_at(cursor, operand, written, steps[0][0], start) if written else operand
+
+
+def _taken_at(cursor: Cursor, derivative: Node, function: Node, variable: Node, start: int) -> Node:
+    r"""The bracket of `\frac{df}{dx}(0)` says where the derivative is taken."""
+    is_bare = function.kind == "name" or function.kind == "ref" and function.args[1].outer == NOWHERE
+    if not is_bare or not holds_a_point(cursor.tokens, cursor.position):
+        return derivative
+    point = read_arguments(cursor)
+    variables = function.args[1].args if function.kind == "ref" else (variable,)
+    if point.args == variables:
+        return cursor.bracketed(derivative, start)
+    if len(point.args) != len(variables) or any(variable.kind != "name" for variable in variables):
+        raise cursor.fail("cannot tell where this derivative is taken", point.outer[0])
+    if derivative.kind == "prime":
+        return cursor.node("prime", (ref(function.text, (), point.args), derivative.args[1]), start)
+    pairs = zip(variables, point.args, strict=True)
+    return cursor.node("at", (derivative, *(part for pair in pairs for part in pair)), start)
 
 
 def _denominator(cursor: Cursor, mark: str) -> list[tuple[Node, Node]]:
@@ -108,6 +127,16 @@ def differentiated(
     )
     if variable == name("t") and operand.kind == "name" and operand != variable and may_be_state:
         return cursor.node("prime", (operand, order), start)
+    if (
+        total
+        and operand.kind == variable.kind == "name"
+        and variable.text in known.states
+        and operand != variable
+    ):
+        if order != integer(1) or operand.text not in known.states | {"t"}:
+            raise cursor.fail("cannot read this derivative along a trajectory", start)
+        above = integer(1) if operand.text == "t" else Node("prime", (operand, order))
+        return cursor.node("div", (above, Node("prime", (variable, order))), start)
     return cursor.node("diff", (operand, variable, order), start)
 
 
@@ -143,7 +172,8 @@ def read_partial(cursor: Cursor) -> Node:
         variable = read_variable(cursor)
     if variable.kind not in ("name", "ref"):
         raise cursor.fail("expected a variable", variable.span[0])
-    return differentiated(cursor, operand, variable, order, start, False)
+    derivative = differentiated(cursor, operand, variable, order, start, False)
+    return _taken_at(cursor, derivative, operand, variable, start)
 
 
 def is_slashed_derivative(cursor: Cursor) -> bool:

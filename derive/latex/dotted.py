@@ -12,7 +12,7 @@ from derive.errors import Unsupported
 from derive.latex.ellipses import find_run, fresh_index, spread_item
 from derive.latex.linear import Linear, linear, tidied, whole_number
 from derive.latex.patterns import from_left
-from derive.latex.tree import Node, free_names, integer, listing, substitute
+from derive.latex.tree import BLANK, Node, free_names, integer, listing, substitute
 
 Shape = tuple[int | None, int | None]
 Cell = tuple[int, int]
@@ -79,7 +79,6 @@ def _is_indexed(body: Node, index: Node) -> bool:
 def _written(line: list[Node], length: int, values: Mapping[str, int]) -> list[Node] | None:
     """`line` at `length`, or None if its pattern is not plain or gives another length."""
     items = _with_runs(line)
-    numbers = {key: integer(value) for key, value in values.items()}
     if _has_dots(items):
         at = next(place for place, item in enumerate(items) if item.kind == "dots")
         before, after = items[:at], items[at + 1 :]
@@ -96,7 +95,7 @@ def _written(line: list[Node], length: int, values: Mapping[str, int]) -> list[N
         if item.kind != "spread":
             cells.append(item)
             continue
-        low, high = (whole_number(substitute(limit, numbers)) for limit in item.args[2:])
+        low, high = (whole_number(_with_numbers(limit, values)) for limit in item.args[2:])
         if low is None or high is None:
             return None
         cells += [spread_item(item, integer(place)) for place in range(low, high + 1)]
@@ -127,6 +126,8 @@ def _banded(matrix: Node, shape: Cell, values: Mapping[str, int]) -> list[list[N
     top = matrix.args[: fillers[0]] if fillers else matrix.args
     bottom = matrix.args[fillers[-1] + 1 :] if fillers else ()
     shown = dict(enumerate(top)) | dict(enumerate(bottom, -len(bottom)))
+    if not any(cell in (_ZERO, BLANK) for row in shown.values() for cell in row.args):
+        return _tabulated(shown, shape, values)
     grid: dict[Cell, Node] = {}
     full_rows = {}
     for place, row in shown.items():
@@ -136,13 +137,56 @@ def _banded(matrix: Node, shape: Cell, values: Mapping[str, int]) -> list[list[N
         else:
             grid |= _placed(cells, place)
     bands = _bands(grid, width - height)
-    if bands is None or None in full_rows.values():
+    corners = {row < 0 for row, column in grid if (row < 0) != (column < 0)}
+    if bands is None or None in full_rows.values() or len(corners) < 2:
         return None
     result = []
     for place in range(height):
         own = full_rows.get(place) or full_rows.get(place - height)
         result.append(own or [_entry(grid, bands, (place, column), shape) for column in range(width)])
     return result if _agrees(result, grid, values) else None
+
+
+def _tabulated(shown: dict[int, Node], shape: Cell, values: Mapping[str, int]) -> list[list[Node]] | None:
+    """A matrix with no zeros, whose entries are all alike or are `b_{r,c}` with indices that count along."""
+    height, width = shape
+    grid = {
+        place: cell for row, line in shown.items() for place, cell in _placed(list(line.args), row).items()
+    }
+    if not {(0, 0), (0, -1), (-1, 0)} <= grid.keys():
+        return None
+    first, right, below = (_with_numbers(grid[corner], values) for corner in ((0, 0), (0, -1), (-1, 0)))
+    slots = [
+        [whole_number(index) for index in cell.args[0].args]
+        for cell in (first, right, below)
+        if cell.kind == "ref"
+    ]
+
+    def entry(row: int, column: int) -> Node:
+        if len(slots) < 3:
+            return first
+        indices = (
+            integer(a + (b - a) * column // max(width - 1, 1) + (c - a) * row // max(height - 1, 1))
+            for a, b, c in zip(*slots, strict=False)
+            if a is not None and b is not None and c is not None
+        )
+        return first.with_args((listing(indices), first.args[1]))
+
+    rows = [[entry(row, column) for column in range(width)] for row in range(height)]
+    inside = ((cell, row, column) for (row, column), cell in grid.items() if _is_inside((row, column), shape))
+    return (
+        rows
+        if all(_with_numbers(cell, values) == rows[row][column] for cell, row, column in inside)
+        else None
+    )
+
+
+def _is_inside(cell: Cell, shape: Cell) -> bool:
+    return all(-size <= place < size for place, size in zip(cell, shape, strict=True))
+
+
+def _with_numbers(node: Node, values: Mapping[str, int]) -> Node:
+    return substitute(node, {key: integer(value) for key, value in values.items()}).rebuilt(tidied)
 
 
 def _placed(cells: list[Node], row: int) -> dict[Cell, Node]:
@@ -166,8 +210,10 @@ def _bands(grid: dict[Cell, Node], excess: int) -> dict[int, tuple[Node, Node, L
         upper = [(row, cell) for row, cell in entries if row >= 0]
         lower = [cell for row, cell in entries if row < 0]
         index = fresh_index(cell for _, cell in entries)
-        if not upper or upper[-1][1] == _ZERO:
+        if upper[-1][1] == _ZERO if upper else lower[0] == _ZERO:
             continue
+        if not upper:
+            return None
         last_row, last = upper[-1]
         if len(upper) > 1 and upper[-2][1] == last or lower[:1] == [last]:
             bands[offset] = (last, index, Linear.of(0))
@@ -194,16 +240,12 @@ def _entry(
 
 def _agrees(rows: list[list[Node]], grid: dict[Cell, Node], values: Mapping[str, int]) -> bool:
     """Whether every entry shown is where it should be. At a small size, some fall outside the matrix."""
-    numbers = {key: integer(value) for key, value in values.items()}
-
-    def plain(node: Node) -> Node:
-        return substitute(node, numbers).rebuilt(tidied)
-
     for (row, column), cell in grid.items():
-        is_inside = -len(rows) <= row < len(rows) and -len(rows[0]) <= column < len(rows[0])
         if (row < 0) != (column < 0):  # a far corner, where the diagonals hold only zeros
             if cell != _ZERO:
                 return False
-        elif is_inside and plain(rows[row][column]) != plain(cell):
-            return False
+        elif _is_inside((row, column), (len(rows), len(rows[0]))):
+            wanted, found = _with_numbers(cell, values), _with_numbers(rows[row][column], values)
+            if wanted != found:
+                return False
     return True

@@ -11,6 +11,7 @@ from derive.latex.tokens import CELL, QUAD, ROW, SPACE, THIN, ends_operand
 
 _BRACED_WORD = re.compile(r"\s*\{([A-Za-z]+)\}")
 _ONLY_SCRIPTS = re.compile(r"(\s*(_\s*(\w|\\[A-Za-z]+|\{[^{}]*\})|\^\s*(\*|\{\*\})))+\s*\}")
+_MONEY = re.compile(r"\s*\\\$([0-9]+(,[0-9]{3})*(\.[0-9]+)?)\s*")
 _REMARK = re.compile(r"\(?\s*(by|from|using|see)\b[^$]*", re.IGNORECASE)
 
 
@@ -67,6 +68,9 @@ class Fonts(Scanner):
             self.position += self.text.startswith("*", self.position)
             low, high = self.argument()
         content = self.text[low:high]
+        if money := _MONEY.fullmatch(content):
+            self.emit("num", money.group(1).replace(",", ""), start)
+            return
         if "$" not in content:
             self.phrase(content, start, command in (r"\mathrm", r"\operatorname", r"\rm", r"\mathit"))
             return

@@ -16,7 +16,7 @@ def read_integral(cursor: Cursor) -> Node:
     token = cursor.advance()
     circle = _circle(cursor) if token.text == r"\oint" else None
     limits = _limit_scripts(cursor)
-    low, high = limits.get("_", BLANK), limits.get("^", BLANK)
+    low, high = (limits[mark][0][1] if mark in limits else BLANK for mark in "_^")
     kind = "contour" if token.text == r"\oint" else ""
     if kind:
         low, high = circle[1:] if circle else (BLANK, BLANK)
@@ -39,8 +39,9 @@ def read_integral(cursor: Cursor) -> Node:
         variable = read_bound_name(cursor)
         body = written or (cursor.term() if cursor.at_factor() else integer(1))
     cursor.bound.pop()
-    if circle and circle[0] != variable:
-        raise cursor.fail("the circle is in another variable than the integral", circle[0].span[0])
+    for named in [*(pair[0] for pairs in limits.values() for pair in pairs), *(circle or ())[:1]]:
+        if named not in (BLANK, variable):
+            raise cursor.fail("this is not the variable of the integral", named.span[0])
     return cursor.node("int", (body, variable, low, high), token.start, kind)
 
 
@@ -65,11 +66,12 @@ def _circle(cursor: Cursor) -> tuple[Node, Node, Node] | None:
     return variable, joined("add", centre) if centre else integer(0), radius
 
 
-def _limit_scripts(cursor: Cursor) -> dict[str, Node]:
-    scripts: dict[str, Node] = {}
+def _limit_scripts(cursor: Cursor) -> dict[str, list[tuple[Node, Node]]]:
+    """The values below and above, each with its variable or a blank."""
+    scripts: dict[str, list[tuple[Node, Node]]] = {}
     while cursor.token.text in ("_", "^") and cursor.token.text not in scripts:
         mark = cursor.advance().text
-        scripts[mark] = cursor.argument() if cursor.token.kind == "sym" else cursor.script()
+        scripts[mark] = _assignments(cursor)
     return scripts
 
 
@@ -118,10 +120,7 @@ def _take_from_numerator(cursor: Cursor, integral: Token) -> Node:
 
 def read_evaluation(cursor: Cursor, body: Node, start: int) -> Node:
     """The scripts of `|_a^b`, `]_{x=a}^{b}` or `|_{u=v=1}`."""
-    scripts: dict[str, list[tuple[Node, Node]]] = {}
-    while cursor.token.text in ("_", "^") and cursor.token.text not in scripts:
-        mark = cursor.advance().text
-        scripts[mark] = _assignments(cursor)
+    scripts = _limit_scripts(cursor)
     lower, upper = scripts.get("_", []), scripts.get("^", [])
     if lower and not upper and lower[0][0] is not BLANK:
         return cursor.node("at", (body, *(part for pair in lower for part in pair)), start)

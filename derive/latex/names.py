@@ -102,7 +102,7 @@ def _read_superscript(cursor: Cursor, written: _Written) -> bool:
             if cursor.token.text != "}":
                 written.powers.append(cursor.expression())
             cursor.close(tokens[first])
-    elif len(inside) == 1 and _is_mark(inside[0]) and (braced or not _is_typed_exponent(tokens, first)):
+    elif len(inside) == 1 and _is_mark(inside[0]) and (braced or not _is_typed_exponent(cursor, first)):
         written.marks += inside[0].text
         cursor.move_to(after)
     elif (
@@ -122,13 +122,13 @@ def _is_mark(token: Token) -> bool:
     return token.text in SIGNS or token.text.startswith(r"\mathrm") and token.text != r"\mathrm{T}"
 
 
-def _is_typed_exponent(tokens: list[Token], sign: int) -> bool:
-    following = tokens[sign + 1]
-    return (
-        tokens[sign].text in SIGNS
-        and not following.gap
-        and (following.kind in ("num", "sym") or following.text == "(")
-    )
+def _is_typed_exponent(cursor: Cursor, sign: int) -> bool:
+    """`x^-1` and `e^-x`, as opposed to `V_i^-(x)`."""
+    following = cursor.tokens[sign + 1]
+    if cursor.tokens[sign].text != "-" or following.gap:
+        return False
+    is_plain = cursor.tokens[sign - 3].text != "_" and (following.text != "(" or "\\" not in cursor.text)
+    return following.kind == "num" or is_plain and (following.kind == "sym" or following.text == "(")
 
 
 def _resolved(cursor: Cursor, written: _Written, applied: bool) -> Node:

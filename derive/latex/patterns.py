@@ -32,6 +32,10 @@ class Run:
     loose: list[int] = field(default_factory=list)  # end items that lack only an indexed factor
 
     @property
+    def is_integral(self) -> bool:
+        return all(place.is_integral for place in self.places.values())
+
+    @property
     def ends(self) -> tuple[Linear, Linear]:
         """The index at its first and last term, without the loose ones."""
         first, last = min(self.places), max(self.places)
@@ -85,15 +89,12 @@ class Search:
             or len({self.signature(run) for _, run in leaders}) > 1
         ):
             return None, None
-        return (
-            leaders[0] if all(place.is_integral for place in leaders[0][1].places.values()) else (None, None)
-        )
+        return leaders[0] if leaders[0][1].is_integral else (None, None)
 
     def settles(self, run: Run) -> bool:
         """Whether no other guess is worth trying."""
         is_whole = len(run.places) + len(run.dots) == len(self.items)
-        is_integral = all(place.is_integral for place in run.places.values())
-        return is_integral and (len(run.dots) > 1 or is_whole and len(run.places) > 2)
+        return run.is_integral and (len(run.dots) > 1 or is_whole and len(run.places) > 2)
 
     def signature(self, run: Run) -> tuple[object, ...]:
         first, last = run.ends
@@ -275,8 +276,8 @@ class Search:
         return len(run.places) >= (2 if is_indexed else 3)
 
 
-def _score(run: Run) -> tuple[int, int, bool]:
-    return len(run.places), -len(run.loose), all(place.is_integral for place in run.places.values())
+def _score(run: Run) -> tuple[int, int, bool, int]:
+    return len(run.places), -len(run.loose), run.is_integral, run.direction
 
 
 def _unsigned(node: Node) -> tuple[int, Node]:

@@ -61,6 +61,9 @@ def _takes_all(cursor: Cursor, base: str, whole: str, likely: bool) -> bool:
 
 
 def label(cursor: Cursor, extent: tuple[int, int]) -> str:
+    for token in cursor.tokens[slice(*extent)]:
+        if token.kind == "rel" and token.text != "to":
+            raise cursor.fail("cannot read a condition in a subscript", token.start)
     return canonical(cursor.tokens[slice(*extent)], cursor)
 
 

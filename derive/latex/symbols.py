@@ -184,7 +184,7 @@ IGNORED = frozenset(
         *("notag", "!", "/", "(", ")", "[", "]", "strut", "mathstrut", "allowbreak", "nobreak", "relax"),
         *("hline", "qed", "qedhere", "square", "blacksquare", "Box", "pause", "displaybreak", "protect"),
         *("tiny", "scriptsize", "footnotesize", "small", "normalsize", "large", "Large", "boldmath", "it"),
-        *("negthinspace", "negmedspace", "negthickspace", "noindent", "middle"),
+        *("negthinspace", "negmedspace", "negthickspace", "noindent", "middle", "$"),
     )
 )
 IGNORED_WITH_ARGUMENT = frozenset(

@@ -13,6 +13,7 @@ _AFTER_LEADING_LABEL = re.compile(r"\s*(\\q?quad|&)(?!\s*(\\cdot|\\times))")
 _STATEMENT = re.compile(r"\s+(?!\\cdot|\\times)(?:(\\begin)|[A-Za-z\\]).*=", re.DOTALL)
 _ROW_END = re.compile(r"[\s.,$]*(\\\\|\\end\b|\\\]|\Z)")
 _ROW_SKIP = re.compile(r"\*?(\[\s*-?[\d.]+\s*(pt|em|ex|mm|cm|in)\s*\])?")
+_EQUATION = re.compile(r"(?:(?!\\\\|\\text|\\mbox|\\quad|\\sum|\\prod|\\end)[^&,=])*&?\s*(=|\\[lg]eq?\b)")
 _PLACEMENT = re.compile(r"\s*\[[tbclr]\]")
 
 
@@ -127,7 +128,7 @@ class Typesetting(Scanner):
             grid = "cases"
         elif name in symbols.MATRICES or name == "array" and self.previous in ("(", "[", "|", r"\lvert"):
             grid = "vmatrix" if name == "vmatrix" else "matrix"
-        if grid == "cases" and self.previous in ("", ":", ",", r"\implies", r"\iff"):
+        if grid == "cases" and _EQUATION.match(self.text, self.position):
             grid = ""  # a brace round a system of equations
         self.environments.append((name, bool(grid)))
         if grid:

@@ -26,6 +26,8 @@ LAID_OUT = {
     r"a &= b && \text{(by parts)} \\ &\overset{!}{=} c": "a = b = c",
     r"a = b \qquad \text{and} \qquad c = d": "a = b, c = d",
     r"\left\{ \begin{aligned} a &= b \\ c &= d \end{aligned} \right.": "a = b, c = d",
+    r"\begin{cases} a = b \\ c = d \end{cases}": "a = b, c = d",
+    r"a = \text{\$50,000}": "a = 50000",
     r"a = 3(2)": r"a = 3 \cdot 2",
     r"a = b \times \quad (2)": r"a = b \cdot 2",
     r"a < 0 \quad \forall x.": "a < 0",
