@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import product
 
 from derive.errors import DeriveError
 from derive.judge.claims import hear
@@ -24,6 +25,8 @@ from derive.paper.dependence import premises_behind, variables
 from derive.paper.model import Claim
 from derive.results import Result
 
+Earlier = Sequence[tuple[Claim, Result]]
+
 _CHECKS = 6
 _INEQUALITIES = ("<", "<=", ">", ">=")
 
@@ -34,13 +37,13 @@ def may_explain(result: Result) -> bool:
     return result.verdict == "wrong" or bool(rounded)
 
 
-def traced(claim: Claim, result: Result, earlier: Sequence[tuple[Claim, Result]]) -> Result:
+def traced(claim: Claim, result: Result, earlier: Earlier) -> Result:
     """A wrong result with its origin: an earlier wrong claim, or a number that was printed rounded."""
     failures = hear(claim, result.judged).outcome.failures
     own = [failure for failure in failures if failure.fault.verdict == "wrong" and not failure.carried]
     for source, found in earlier if own else ():
         try:
-            if found.verdict == "wrong" and _is_heir(own, source, found):
+            if found.verdict == "wrong" and _is_heir(own, source, found, earlier):
                 return replace(result, inherits=source.id)
         except DeriveError:
             continue
@@ -73,7 +76,7 @@ def _printed_links(claim: Claim, text: str) -> list[Link]:
     return found
 
 
-def _is_heir(own: list[Failure], source: Claim, found: Result) -> bool:
+def _is_heir(own: list[Failure], source: Claim, found: Result, earlier: Earlier) -> bool:
     starts = [fault.span[0] for fault in found.faults if fault.verdict == "wrong"]
     for slip in _printed_links(source, found.judged):
         if not any(slip.right.span[0] <= start < slip.right.span[1] for start in starts):
@@ -85,7 +88,7 @@ def _is_heir(own: list[Failure], source: Claim, found: Result) -> bool:
             _says_the_same(failure, slip) for failure in own
         ):
             return True
-        elif _same_input(own, slip, source, found):
+        elif _same_input(own, slip, source, found) or _tabulates(own[0], slip, earlier):
             return True
     return False
 
@@ -97,9 +100,9 @@ def _follows(own: list[Failure], slip: Link, allowed: Collection[str]) -> bool:
 
 def _standings(link: Link, failure: Failure) -> set[str]:
     def at_points() -> Iterator[str]:
-        staged = failure.stage(link)
-        others = failure.others or (*points(staged.statement, staged.scope, _CHECKS),)
-        for point in others or (failure.point,):
+        # The points are the claim's own: in the amended scope, a side relation could pin them down.
+        printed, staged = failure.stage(failure.link), failure.stage(link)
+        for point in (failure.point, *(failure.others or points(printed.statement, printed.scope, _CHECKS))):
             yield from (cell.standing for cell in trial(staged, point))
 
     try:
@@ -123,6 +126,16 @@ def _same_input(own: list[Failure], slip: Link, source: Claim, found: Result) ->
     shared = set(premises_behind(link.statement, link.scope)) & set(premises_behind(slip.left, slip.scope))
     mistyped = _mistyped(source, found.judged) if shared else None
     return bool(mistyped and mistyped.premise in shared and agree_in(amended(link.scope, mistyped), own))
+
+
+def _tabulates(failure: Failure, slip: Link, earlier: Earlier) -> bool:
+    """Whether another claim has shown these very numbers to be the wrong formula's values, badly rounded."""
+    for place, (claim, result) in enumerate(earlier if is_numbers(failure.link.right) else ()):
+        twins = [link for link in _printed_links(claim, result.judged) if link.right == failure.link.right]
+        for twin, link in product(twins, as_printed(failure.link, slip) if twins else ()):
+            if same(*(evaluator_for(each.scope).value(each.left, failure.point) for each in (twin, link))):
+                return traced(claim, result, earlier[:place]).verdict != "wrong"
+    return False
 
 
 @lru_cache(maxsize=256)

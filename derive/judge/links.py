@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
+from derive.judge.antiderivatives import antiderivatives, decide_up_to_a_constant
 from derive.judge.asymptotics import decide_in_regime, regime
 from derive.judge.conventions import convention
 from derive.judge.decimals import printed_number
@@ -35,6 +36,8 @@ def _written_out(link: Link) -> Outcome:
         if link.relation != "approx" and not (link.relation == "sim" and printed_number(link.right)):
             return Outcome("undecided", r"no regime is stated; give one, such as $n \to \infty$")
         return decide(replace(link, relation="approx"))
+    if antiderivatives(link):
+        return decide_up_to_a_constant(link)
     outcome = decide(link)
     return (
         (_by_convention(link) or outcome) if outcome.verdict == "wrong" and link.relation == "=" else outcome

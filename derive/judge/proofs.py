@@ -19,6 +19,7 @@ from derive.latex import tree
 from derive.latex.printer import to_latex
 from derive.rules.engine import Context, Record, Step, catalog, proved
 from derive.rules.lowering import context_for, lower
+from derive.rules.recurrences.grouping import grouped
 
 Goal = Callable[[Context], Condition]
 
@@ -124,7 +125,7 @@ def excluded(context: Context) -> tuple[str, ...]:
                 continue
             for factor, count in domain.factors(pole.left)[1]:
                 if count > 0 and not domain.holds(Unequal(factor, 0)):
-                    found[_equation(factor)] = None
+                    found[_equation(grouped(factor, context))] = None
         except (Unsupported, Undefined, LimitError):
             continue
     return tuple(found)

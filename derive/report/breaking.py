@@ -65,7 +65,8 @@ class Writer:
         elif box.kind == "script":
             bare = parts[0].kind in ("fence", "grid", "symbol")
             yield from self.pieces(parts[0]) if bare else self._between("(", parts[0], ")")
-            yield Piece(self.whole(Box("script", "", (EMPTY, *parts[1:]))), 2)
+            scripts = Box("script", "", (EMPTY, *parts[1:]))
+            yield Piece(self.whole(scripts), width(scripts))
         elif box.text == r"\frac":
             yield from self._between("[", parts[0], "]")
             yield Piece(r"\Big/", 1, True)

@@ -31,7 +31,7 @@ _NO_TEX = (
 
 def render(audit: Audit, format: str) -> str | bytes:
     if format == "pdf":
-        return _compiled(audit)[0]
+        return compiled(audit)[0]
     if format not in _FORMATS:
         raise InputError(f"there is no report format {format!r}; choose tex, pdf, html or md")
     return _filled(audit, format)
@@ -101,7 +101,7 @@ def _filled(audit: Audit, format: str) -> str:
     )
 
 
-def _compiled(audit: Audit) -> tuple[bytes, str]:
+def compiled(audit: Audit) -> tuple[bytes, str]:
     """The PDF and TeX's log."""
     if not (shutil.which("latexmk") and shutil.which("pdflatex")):
         raise DeriveError(_NO_TEX)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from io import BytesIO
 from math import isfinite
 
@@ -37,7 +38,8 @@ def draw(figure: Figure, kind: str) -> bytes:
             axes[0].legend(frameon=False)
             axes[0].spines[["top", "right"]].set_visible(False)
         drawing = BytesIO()
-        canvas.savefig(drawing, format=kind, metadata={"Date" if kind == "svg" else "CreationDate": None})
+        with warnings.catch_warnings(action="ignore"):  # a glyph that the font lacks is drawn as a box
+            canvas.savefig(drawing, format=kind, metadata={"Date" if kind == "svg" else "CreationDate": None})
     return drawing.getvalue()
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from derive.algebra.conditions import TRUE, Asymptotic, Condition, Equal, Whole
 from derive.algebra.lifting import lift
-from derive.algebra.terms import Bound, put, symbol
+from derive.algebra.terms import Antiderivative, Bound, differentiate, put, subterms, symbol
 from derive.errors import DeriveError
 from derive.judge.claims import hear
 from derive.judge.outcomes import evaluator_for
@@ -57,6 +57,8 @@ def answers(step, scope):
     goal = step.before if step.change.after == TRUE else Equal(step.before, step.change.after)
     if isinstance(goal, Asymptotic) or (isinstance(step.before, Condition) and goal is not step.before):
         return []
+    for antiderivative in subterms(goal, Antiderivative)[:1]:  # equal up to a constant
+        goal = Equal(*(differentiate(side, antiderivative.args[2]) for side in goal.args))
     facts = [fact for fact in step.domain.facts if not fact.has(Asymptotic)]
     free = set().union(*(term.free_symbols for term in (goal, *facts)))
     bound = sorted((variable for variable in free if isinstance(variable, Bound)), key=str)
