@@ -92,7 +92,7 @@ class Fonts(Scanner):
             self.gap |= THIN
             if word:
                 self.emit("", ",", start)
-        elif self.in_subscript and word.isascii() and word.isalnum():
+        elif self.in_subscript and word.isascii() and word.isalnum() and not self.is_call(word):
             self.emit("sym", word, start, "upright")
         elif word in self.vocabulary.operators:
             self.emit("op", word, start)
@@ -110,6 +110,13 @@ class Fonts(Scanner):
             self.emit("sym", r"\Pr" if word == "Pr" else rf"\mathrm{{{word}}}", start, "upright")
         elif not (self.gap & (QUAD | CELL) and (_REMARK.fullmatch(word) or LABEL.fullmatch(word))):
             self.emit("prose", word, start)
+
+    def is_call(self, word: str) -> bool:
+        return (
+            word in symbols.FUNCTION_WORDS
+            and self.previous != "_"
+            and self.text.startswith("(", self.position)
+        )
 
     def is_a_name(self, word: str) -> bool:
         """One word of text is a name, unless it is set apart as a unit or a remark is."""

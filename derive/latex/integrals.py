@@ -37,6 +37,8 @@ def read_integral(cursor: Cursor) -> Node:
         written = None if position == cursor.position else cursor.expression()
         cursor.expect(DIFFERENTIAL)
         variable = read_bound_name(cursor)
+        if written and cursor.token.text == "(" and not cursor.token.gap:
+            raise cursor.fail("cannot integrate with respect to a function", variable.span[0])
         body = written or (cursor.term() if cursor.at_factor() else integer(1))
     cursor.bound.pop()
     for named in [*(pair[0] for pairs in limits.values() for pair in pairs), *(circle or ())[:1]]:

@@ -80,7 +80,7 @@ class Lexer(Fonts, Typesetting):
 
     def typed_word(self, run: str, start: int) -> bool:
         prefix = words.greek_prefix(run)
-        if self.in_subscript and prefix != run:
+        if self.in_subscript and prefix != run and not self.text.startswith("(", self.position):
             return False
         meaning = words.meaning(run, self.text, start, self.vocabulary, self.doubts)
         if prefix and (not meaning or meaning[0] == "prose"):
@@ -164,7 +164,6 @@ class Lexer(Fonts, Typesetting):
         """Typed indices: `φ_<2,2>`."""
         if piece == "<" and self.previous == "_" and ">" in self.text[start:]:
             self.emit("", "{", start)
-            self.open[-1] = "_"
             self.scan(self.text.index(">", start))
             self.position += 1
             self.emit("", "}", self.position - 1)

@@ -105,6 +105,9 @@ def _read_superscript(cursor: Cursor, written: _Written) -> bool:
     elif len(inside) == 1 and _is_mark(inside[0]) and (braced or not _is_typed_exponent(cursor, first)):
         written.marks += inside[0].text
         cursor.move_to(after)
+    elif not written.marks and _is_label(cursor, written, inside, tokens[after]):
+        written.marks = canonical(inside, cursor)
+        cursor.move_to(after)
     elif (
         braced and inside[0].text == "(" and closer(tokens, first + 1) == after - 2 and written.raised is None
     ):
@@ -116,6 +119,33 @@ def _read_superscript(cursor: Cursor, written: _Written) -> bool:
     else:
         return False
     return True
+
+
+def _is_label(cursor: Cursor, written: _Written, inside: list[Token], following: Token) -> bool:
+    """The superscripts of `S^0`, `R_0^v` and `R^{HIV}` are most likely no powers."""
+    is_zero = len(inside) == 1 and inside[0].text == "0"
+    if not written.base.strip("}")[-1].isupper() or following.text == "_" and not is_zero:
+        return False
+    if not is_zero and any(
+        token.kind != "sym" or len(token.text) > 1 or token.text == "T" for token in inside
+    ):
+        return False
+    if written.base in cursor.vocabulary.arrays:
+        return False
+    letters = [token.text for token in inside]
+    stem = (
+        scripted(written.base, subscripts.label(cursor, written.subscript))
+        if written.subscript
+        else written.base
+    )
+    whole = scripted(stem, "".join(letters), "^")
+    if cursor.is_variable(whole):
+        return True
+    if any(cursor.is_variable(letter) or cursor.doubts.knows("plain", letter, 0) for letter in letters):
+        return False
+    if not (is_zero or len(letters) > 2 or written.subscript and not set(letters) & set("ijkmnt")):
+        return False
+    return cursor.doubts.choose(("superscript", whole), True, f"{whole} as one name", f"{whole} as a power")
 
 
 def _is_mark(token: Token) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 
 from derive.latex.ellipses import spread_item
 from derive.latex.symbols import COMMAND_FUNCTIONS, RELATION_SPELLINGS
-from derive.latex.tree import Node, integer
+from derive.latex.tree import BLANK, Node, free_names, integer
 
 # How tightly each kind holds together. A part is bracketed where a tighter one is needed.
 QUERY, SUM, SIGNED, OPEN, PRODUCT, POWER, ATOM = range(7)
@@ -82,14 +82,22 @@ def _with_primes(text: str, primes: str) -> str:
 
 def _add(node: Node) -> str:
     text = ""
-    for term in node.args:
+    for term, following in zip(node.args, (*node.args[1:], BLANK), strict=True):
+        is_signed = term.kind in ("neg", "pm")
+        size = term.args[0] if is_signed else term
+        part = _at_least(size, ATOM if _would_reach(size, following) else OPEN)
         if not text:
-            text = _at_least(term, SIGNED)
-        elif term.kind in ("neg", "pm"):
-            text += f" {_sign(term)} {_at_least(term.args[0], OPEN)}"
+            text = f"{_sign(term)}{' ' * (term.kind == 'pm')}{part}" if is_signed else part
         else:
-            text += f" + {_at_least(term, OPEN)}"
+            text += f" {_sign(term) if is_signed else '+'} {part}"
     return text
+
+
+def _would_reach(term: Node, following: Node) -> bool:
+    """Whether a sum at the end of `term` would seem to take in the next term, which uses its letter."""
+    while term.kind == "mul":
+        term = term.args[-1]
+    return term.kind in ("sum", "limit") and term.args[1].text in free_names(following)
 
 
 def _sign(node: Node) -> str:
@@ -202,8 +210,8 @@ def _each(node: Node) -> str:
 def spread_ends(node: Node) -> list[Node | None]:
     """The items that show a spread's pattern, with None for the dots."""
     low, high = node.args[2:]
-    first = [spread_item(node, low), spread_item(node, Node("add", (low, integer(1))))]
-    return [*first, None] if high.text == "inf" else [*first, None, spread_item(node, high)]
+    first = [spread_item(node, Node("add", (low, integer(step)))) for step in range(3)]
+    return [*first, None] if high.text == "inf" else [*first[:2], None, spread_item(node, high)]
 
 
 def _spread(node: Node) -> str:

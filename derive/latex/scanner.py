@@ -8,13 +8,14 @@ from abc import ABC, abstractmethod
 from derive.errors import ReadError
 from derive.latex.doubts import Doubts
 from derive.latex.symbols import BRACKETS, CLOSERS
-from derive.latex.tokens import SPACE, Token
+from derive.latex.tokens import BIG_OPERATORS, SPACE, Token
 from derive.latex.vocabulary import Vocabulary
 from derive.limits import LIMITS, require
 
 ATOM = re.compile(r"\s*(\\[A-Za-z]+|\\.|.)", re.DOTALL)
 BLANK = re.compile(r"\s*")
 LABEL = re.compile(r"\(\s*(\\(?:text|mathrm)\s*\{)?([A-Z]\.?)?\d+(\.\d+)*[a-z]?'?(?(1)\})\s*\)")
+_TAKE_LIMITS = BIG_OPERATORS | {"|", r"\right|", r"\rvert", "]"}
 
 
 class Scanner(ABC):
@@ -51,7 +52,7 @@ class Scanner(ABC):
         return self.gap <= SPACE and not in_script and r"\Delta" not in self.vocabulary.variables
 
     def push_bracket(self, start: int) -> None:
-        if self.previous == "_":
+        if self.starts_subscript:
             self.open.append("_")
         else:
             self.open.append("op" if self.tokens and self.tokens[-1].kind == "op" else "")
@@ -64,7 +65,14 @@ class Scanner(ABC):
 
     @property
     def in_subscript(self) -> bool:
-        return self.previous == "_" or "_" in self.open
+        """In a name's subscript, where letters and text may be a label."""
+        return self.starts_subscript or "_" in self.open
+
+    @property
+    def starts_subscript(self) -> bool:
+        if self.previous != "_" or len(self.tokens) < 2:
+            return False
+        return self.tokens[-2].kind != "fn" and self.tokens[-2].text not in _TAKE_LIMITS
 
     def fail(self, cause: str, offset: int) -> ReadError:
         return ReadError(cause, source=self.text, offset=offset)

@@ -42,7 +42,8 @@ def _is_random(cursor: Cursor, head: str, inside: list[Token]) -> bool:
     is_defined = (head, 0) in cursor.vocabulary.families
     if head not in STATISTICS:
         is_plain = is_defined or cursor.is_variable(head) or head in letters
-        return bool(capitals) and not is_plain and (head == "E" or len(inside) == 1)
+        is_event = len(inside) == 1 or any(token.text in ("|", r"\mid") for token in inside)
+        return bool(capitals) and not is_plain and (head == "E" or is_event)
     if is_defined or "P" in head:
         return bool(capitals)
     return not all(map(cursor.is_integer, letters))

@@ -82,7 +82,7 @@ def holds_indices(cursor: Cursor, head: str, whole_name: str, extent: tuple[int,
     known = cursor.vocabulary
     if whole_name in known.states or (whole_name, 0) in known.families or tokens[-1].text in _LABEL_MARKS:
         return False
-    if any(token.detail == "upright" or token.kind in ("fn", "prose") for token in tokens):
+    if tokens[-1].kind == "fn" or any(token.detail == "upright" or token.kind == "prose" for token in tokens):
         return False
     symbols = _symbols(cursor, extent)
     all_integers = all(map(cursor.is_integer, symbols))
@@ -90,6 +90,8 @@ def holds_indices(cursor: Cursor, head: str, whole_name: str, extent: tuple[int,
     is_known = whole_name in known.variables or unmarked in known.variables or unmarked in known.states
     if len(symbols) <= _MOST_INDICES and any(symbol in cursor.counters for symbol in symbols):
         return all_integers or not is_known
+    if len(tokens) == 1 and tokens[0].text in cursor.bound and not is_known:
+        return True
     if len(symbols) <= 1 and cursor.doubts.knows("run", head):
         return True
     if is_known and (symbols or not index_counts(cursor, head)):
