@@ -103,7 +103,7 @@ def _exact(node: Node, parts: list[Rational]) -> Rational | None:
     if kind == "binom" and all(map(_is_count, parts)):
         return comb(int(parts[0]), int(parts[1]))
     if kind == "diff" and _is_count(parts[2]):  # so that the order of differentiation does not matter
-        return parts[0] * Fraction(_token("diff", parts[1])) ** int(parts[2])
+        return parts[0] * prod([_token("diff", parts[1])] * int(parts[2]))
     if kind == "prime" and parts[1] == 0:
         return parts[0]
     if kind == "ln" and parts[0] == 1:

@@ -8,7 +8,7 @@ from derive.latex import statistics, subscripts
 from derive.latex.application import is_applied, is_applied_after_power
 from derive.latex.cursor import Cursor
 from derive.latex.ellipses import with_spreads
-from derive.latex.spelling import scripted
+from derive.latex.spelling import canonical, scripted
 from derive.latex.symbols import BRACKETS, SIGNS, SPECIAL_FUNCTIONS
 from derive.latex.tokens import Token, after_script, closer
 from derive.latex.tree import Node, integer, listing, name

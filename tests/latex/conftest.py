@@ -18,7 +18,7 @@ def _sketch(node):
 
 @pytest.fixture(scope="session")
 def sketch():
-    """A tree in prefix form: `(add a (neg b))`, with `f[indices](arguments)` for a ref and `#pi` for a constant."""
+    """A tree in prefix form, with `f[indices](arguments)` for a ref and `#pi` for a constant."""
     return _sketch
 
 

@@ -106,10 +106,10 @@ AT_THREE = {
     r"\begin{bmatrix} x_1 \\ \vdots \\ x_j \end{bmatrix}' = [0, \dots, 0, n]": (
         r"\begin{bmatrix} x_1 \\ x_2 \\ x_3 \end{bmatrix}' = \begin{bmatrix} 0 & 0 & n \end{bmatrix}"
     ),
-    r"\begin{bmatrix} P_{2,1} & \cdots & P_{2,j} \\ \vdots & \ddots & \vdots \\ P_{j+1,1} & \cdots & P_{j+1,j} \end{bmatrix}": (
+    r"\begin{bmatrix} P_{2,1} & \cdots & P_{2,j} \\ \vdots \\ P_{j+1,1} & \cdots & P_{j+1,j} \end{bmatrix}": (
         "[[P_{2,1}, P_{2,2}, P_{2,3}], [P_{3,1}, P_{3,2}, P_{3,3}], [P_{4,1}, P_{4,2}, P_{4,3}]]"
     ),
-    r"\begin{bmatrix} x_1 & \cdots & 0 \\ \vdots & \ddots & \vdots \\ 0 & \cdots & x_j \end{bmatrix} (x_1, \dots, x_j)'": (
+    r"\begin{bmatrix} x_1 & \cdots & 0 \\ & \ddots \\ 0 & \cdots & x_j \end{bmatrix} (x_1, \dots, x_j)'": (
         "[[x_1, 0, 0], [0, x_2, 0], [0, 0, x_3]] (x_1, x_2, x_3)'"
     ),
     AGEING: "[[x_0, x_1, x_2, x_3], [P_{0,1}, 0, 0, 0], [0, P_{1,2}, 0, 0], [0, 0, P_{2,3}, c]]",

@@ -57,7 +57,8 @@ ALONE = {
     r"\int_{x=0}^1 x \, dx": "(int x x 0 1)",
     r"\begin{cases} 0 & t = 0 \end{cases}": "(cases (list 0 (chain t = 0)))",
     "V_i^+(x) - V_i^-(x)": "(add V_i^+[](x) (neg V_i^-[](x)))",
-    r"\int_{-oo}^{sqrt(2)} x_{min(i,n)} R_{\max} \, dt": "(int (mul x[(min i n)]() R_{max}) t (neg #inf) (sqrt 2))",
+    r"\int_{-oo}^{sqrt(2)} x_{min(i,n)} \, dt": "(int x[(min i n)]() t (neg #inf) (sqrt 2))",
+    r"R_{\max}": "R_{max}",
     r"\lim_{n \to \infty} a_n": "(limit a[n]() n #inf)",
     r"\left( \sum_{k=1}^n k \right) + k": "(add (sum k k 1 n) k)",
     r"\int \frac{dx}{x}": "(int (div 1 x) x (blank) (blank))",
@@ -72,7 +73,7 @@ ALONE = {
     r"\left[ x^2 \right]_{x=0}^{1}": "(between (pow x 2) x 0 1)",
     r"\left. x - 1 \right|_a^b": "(between (add x (neg 1)) (blank) a b)",
     # Grids
-    r"\left[\begin{array}{cc} 1 & 2 \\ & 4 \end{array}\right]^T": "(transpose (matrix (list 1 2) (list 0 4)))",
+    r"\left[\begin{array}{cc} 1&2 \\ &4 \end{array}\right]^T": "(transpose (matrix (list 1 2) (list 0 4)))",
     r"\begin{vmatrix} a & b \\ c & d \\ \end{vmatrix}": "(det (matrix (list a b) (list c d)))",
     r"2 \begin{cases} 0, & \text{otherwise} \\ 1, & \text{if $x > 0$.} \end{cases}": (
         "(mul 2 (cases (list 1 (chain x > 0)) (list 0 (blank))))"

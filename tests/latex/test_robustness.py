@@ -13,11 +13,11 @@ from derive.latex.unicode import to_unicode, transliterate
 from derive.latex.vocabulary import Vocabulary
 
 SEEDS = (
-    r"(1.2) \quad \phi_{j-1\,k}(u,v) &= \frac{\partial^2}{\partial u^2} \left[ N_F^{*2} \right] \\ &\le 1, \quad k \ge 0",
+    r"(1.2) \quad \phi_{j-1\,k}(u,v) &= \frac{d^2}{du^2} \left[ N_F^{*2} \right] \\ &\le 1, \quad k \ge 0",
     r"\int_0^\infty e^{-x} \, dx + \sum_{k=1}^n x_k \prod_{j \ge k} j - \lim_{x \to 0^+} \ln |x| \Big|_{u=1}",
     r"1 + 2a + \dots + n a^{n-1} = F(u_0, \dots, u_j) \text{ for } r = 1, 2, \dots, n",
     r"\begin{pmatrix} x_1 & \dots & x_n \\ \vdots & \ddots & 0 \\ 0 & \dots & \hat{a} \end{pmatrix}^T",
-    r"f'(y) = \begin{cases} \sqrt[3]{2} & \text{if $y \in (0, 1]$} \\ \mathrm{E}[X] & \text{else} \end{cases}",
+    r"f'(y) = \begin{cases} \sqrt[3]{2} & \text{if $y \in (0,1]$} \\ \mathrm{E}[X] & \text{else} \end{cases}",
     "mean(phi_<2,2> for j = 1..3) + R0(two-host)*x**2 != dS/dt at n=1e3, p=√2",
 )
 PIECES = (

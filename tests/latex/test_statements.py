@@ -42,7 +42,7 @@ STATEMENTS = {
     r"a = i \quad 1 \le i < M": "(when (chain a = i) (chain 1 <= i < M))",
     r"a = 1/N \quad (N \neq 0).": "(when (chain a = (div 1 N)) (chain N != 0))",
     r"a = b \text{ as } n \to \infty": "(when (chain a = b) (chain n to #inf))",
-    r"a_r = r, \quad r = 1, 2, \dots, n": "(when (chain a[r]() = r) (chain r in (set:Z)) (chain 1 <= r <= n))",
+    r"a_r = r, \quad r = 1, \dots, n": "(when (chain a[r]() = r) (chain r in (set:Z)) (chain 1 <= r <= n))",
     r"k = 0, 1, \dots": "(all (chain k in (set:Z)) (chain k >= 0))",
     r"k = 1, 3, \dots": "(all (chain (div (add k (neg 1)) 2) in (set:Z)) (chain k >= 1))",
     r"a = 2 \text{ for } k = 1, 5": "(when (chain a = 2) (chain k in (list 1 5)))",
