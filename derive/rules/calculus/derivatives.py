@@ -57,7 +57,7 @@ def _local(body: Expr, x: sympy.Symbol, point: Expr, domain: Domain) -> Expr:
     return put(body, decided)
 
 
-@rewrite("derivative of a sum", Higher, "solve", cost=20)
+@rewrite("derivative of a sum", Higher, cost=20)
 def differentiate_termwise(term: Higher, context: Context) -> Change | None:
     """Through a finite sum of smooth terms, or a power series, which is smooth inside its interval."""
     body, x, order, _ = _parts(term)

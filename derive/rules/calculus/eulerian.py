@@ -9,14 +9,14 @@ from derive.algebra.domain import Domain
 from derive.algebra.terms import Inert, Integral, put, subterms
 from derive.rules.calculus.integrals import with_divisors
 from derive.rules.engine import Change, Context, rewrite
-from derive.rules.sums.shapes import from_powers, linear, multiplied_out, polynomial, powers, separate
+from derive.rules.sums.shapes import from_powers, multiplied_out, polynomial, powers, separate
 from derive.rules.sums.values import is_finite
 
 
 def _factors(body: Expr, x: Symbol, domain: Domain) -> tuple[Expr, Expr, dict[Expr, Expr]] | None:
     """The body as a constant, times e to an exponent, times other bases to exponents that are free of x."""
     constant, moving = separate(body, x)
-    if subterms(moving, Inert) and any(x in part.free_symbols for part in subterms(moving, Inert)):
+    if any(x in part.free_symbols for part in subterms(moving, Inert)):
         return None
     exponent, others = S.Zero, {}
     for base, height in powers(moving).items():
@@ -35,16 +35,16 @@ def _as_power_of(distance: Expr, others: dict[Expr, Expr], x: Symbol, domain: Do
     """Take out of `others` the positive multiples of `distance`; return their constant and their exponent."""
     constant, total = S.One, S.Zero
     for base in list(others):
-        if linear(base, x, domain) and x not in (scale := domain.normal(base / distance)).free_symbols:
-            if domain.sign(scale) == 1 or domain.is_integer(others[base]):
-                height = others.pop(base)
-                constant, total = constant * scale**height, total + height
+        scale = domain.normal(base / distance)
+        if x not in scale.free_symbols and (domain.sign(scale) == 1 or domain.is_integer(others[base])):
+            height = others.pop(base)
+            constant, total = constant * scale**height, total + height
     return constant, total
 
 
 @rewrite("Gamma integral", Integral, "solve", cost=30)
 def gamma_integral(term: Integral, context: Context) -> Change | None:
-    """The integral of x^(s-1) exp(-b x^p) from 0 to infinity is Gamma(s/p) / (|p| b^(s/p)), for b, s/p > 0."""
+    """Over x > 0, x^(s-1) exp(-b x^p) integrates to Gamma(s/p) / (|p| b^(s/p)), for b, s/p > 0."""
     if term.high is not S.Infinity or term.low.is_infinite:
         return None
     x, domain = term.variable, with_divisors(term, context).domain

@@ -1,8 +1,8 @@
 """Asymptotic expansions as x grows without bound, with an error term that is carried through every operation.
 
-An expansion is a sum of coefficients times growths, plus O(growth) terms. A growth is exp(sum of c x^a ln^b x),
-so that e^{-2x}, x^c and x^x are all growths. Coefficients may hold parameters. Two growths are compared only
-where the domain settles it, and otherwise `Depends` says what it would need to know.
+An expansion is a sum of coefficients times growths, plus O(growth) terms. A growth is the exponential of a
+sum of terms c x^a ln^b x, so that e^{-2x}, x^c and x^x are growths. Coefficients may hold parameters. Two
+growths are compared only where the domain settles it, and otherwise `Depends` says what is not known.
 """
 
 from __future__ import annotations

@@ -98,6 +98,8 @@ class Expander(Arithmetic):
         if isinstance(term, Cases):
             return term.args[1 if self.eventually(term.args[0]) else 2]
         if isinstance(term, (sympy.Abs, sympy.sign)):
+            if not self.domain.is_real(term.args[0]):
+                raise Unsupported("a limit of the size of a term that may not be real")
             sign = S(self.eventual_sign(self(term.args[0])))
             return sign * term.args[0] if isinstance(term, sympy.Abs) else sign
         if isinstance(term, (sympy.Min, sympy.Max)):

@@ -24,7 +24,7 @@ from derive.rules.calculus.primitives import combined, guess_primitives, with_re
 from derive.rules.engine import Change, Context, proved, rewrite, tactic
 from derive.rules.sums.comparing import in_order, inside, outermost
 from derive.rules.sums.ranges import over
-from derive.rules.sums.shapes import linear, multiplied_out, powers, separate
+from derive.rules.sums.shapes import linear, multiplied_out, separate
 from derive.rules.sums.values import (
     is_continuous,
     is_finite,
@@ -107,11 +107,9 @@ def integrate_by_primitive(term: Integral, context: Context) -> Change | None:
     if any(x in part.free_symbols for part in subterms(term.body, (Sum, Integral, Cases))):
         return None
     ordered = in_order(term.low, term.high, known.domain)
-    if not (ordered or is_finite(term)) and not is_continuous(term.body, x, known.domain.inside(term)):
+    if not (ordered or is_finite(term)):
         return None
-    within = (
-        inside(term, known.domain) if ordered or not is_finite(term) else closed_range(term, known.domain)
-    )
+    within = (inside if ordered else closed_range)(term, known.domain)
     if not is_continuous(term.body, x, within) or not (guess := guess_primitives(term.body, x, within)):
         return None
     functions = [with_real_logarithms(function, x, within) for _, function in guess]
@@ -175,7 +173,7 @@ def integrate_termwise(term: Integral, context: Context) -> Change | None:
 
 @rewrite("linearity of the integral", Integral, "solve", cost=70)
 def split_integral(term: Integral, context: Context) -> Change | None:
-    """Constant factors go outside. A sum is split only if all its parts but one are known to have integrals."""
+    """Constant factors go outside. A sum is split only if all its parts but one surely have integrals."""
     parts = multiplied_out(term.body, term.variable)
     if parts == {term.body: 1}:
         return None
@@ -202,15 +200,13 @@ def _standard(term: Integral, domain: Domain) -> Integral:
         return _substituted(term, term.high - term.low, term.low, S.Zero, S.One)
     calls = subterms(term.body, (Applied, sympy.Function))
     arguments = [arg for call in calls for arg in (call.values if isinstance(call, Applied) else call.args)]
-    for argument in arguments:
-        for base, exponent in powers(separate(argument, term.variable)[1]).items():
-            inner = argument if exponent == 1 else base
-            line = linear(inner, term.variable, domain) if term.variable in inner.free_symbols else None
-            if line and line[0].free_symbols | line[1].free_symbols <= term.free_symbols:
-                if sign := domain.sign(line[0]):
-                    slope, offset = sign * line[0], sign * line[1]
-                    ends = (end if end.is_infinite else slope * end + offset for end in term.args[2:])
-                    return _substituted(term, 1 / slope, -offset / slope, *ends)
+    x = term.variable
+    for argument in (argument for argument in arguments if x in argument.free_symbols):
+        line = linear(argument, x, domain)
+        if line and argument.free_symbols <= term.free_symbols | {x} and (sign := domain.sign(line[0])):
+            slope, offset = sign * line[0], sign * line[1]
+            ends = (end if end.is_infinite else slope * end + offset for end in term.args[2:])
+            return _substituted(term, 1 / slope, -offset / slope, *ends)
     return term
 
 

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from functools import partial
+
 from sympy import Expr, Mul, S, Symbol, exp, log
 
-from derive.algebra.conditions import Asymptotic, AtMost, Comparison, Equal, Less, Whole
+from derive.algebra.conditions import Asymptotic, AtMost, Comparison, Condition, Either, Equal, Less, Whole
 from derive.algebra.domain import Domain
 from derive.algebra.terms import Inert, Limit, fresh, put, subterms, symbol
 from derive.errors import Undefined, Unsupported
@@ -35,7 +38,9 @@ def substitute_target(term: Limit, context: Context) -> Change | None:
 def take_limit(term: Limit, context: Context) -> Change | None:
     """Expand the function about the target, with an error bound, and read off the constant term."""
     target, whole = term.args[2], term.args[4]
-    _require_fixed_parameters(symbol(term.variable.name), target, term.body, context.domain)
+    own = symbol(term.variable.name)
+    ties = (fact for fact in context.domain.facts if (fact.free_symbols - {own}) & term.body.free_symbols)
+    _require_fixed_parameters(own, target, ties, context.domain)
     if target.is_infinite:
         x = term.variable
         bodies = [term.at(x if target is S.Infinity else -x)]
@@ -78,15 +83,16 @@ def _sides(term: Limit, context: Context) -> tuple[int, ...]:
     return (1, -1)
 
 
-def _require_fixed_parameters(x: Symbol, target: Expr, body: Expr, domain: Domain) -> None:
-    """Refuse if a premise makes some other letter move with x, as `i = c n` or `i >= n` would."""
-    for fact in domain.facts:
-        others = fact.free_symbols - {x}
-        if isinstance(fact, Comparison) and x in fact.free_symbols and others & body.free_symbols:
+def _require_fixed_parameters(x: Symbol, target: Expr, facts: Iterable[Condition], domain: Domain) -> None:
+    """Refuse if a premise holds x back, or moves another letter with it, as `i = c n` or `i >= n` would."""
+    for fact in facts:
+        if isinstance(fact, (Comparison, Either)) and x in fact.free_symbols:
             if isinstance(fact, Equal):
                 raise Unsupported(f"a side relation ties other letters to ${x.name}$")
-            if target is S.Infinity and not settle(lambda e, fact=fact: e.eventually(fact), x, domain):
-                raise Unsupported(f"a premise makes other letters grow with ${x.name}$")
+            if target is S.Infinity and not settle(partial(Expander.eventually, condition=fact), x, domain):
+                raise Unsupported(
+                    f"a premise does not let ${x.name}$ grow while the other letters stay fixed"
+                )
 
 
 def _closed(body: Expr, context: Context) -> Expr:
@@ -142,7 +148,7 @@ def _split(open_sign: Depends, term: Limit, context: Context) -> Change | None:
 def compare_leading_terms(goal: Asymptotic, context: Context) -> Change | None:
     """The ratio tends to 1 when both sides have the same leading term."""
     x = goal.args[2]
-    _require_fixed_parameters(x, S.Infinity, goal, context.domain)
+    _require_fixed_parameters(x, S.Infinity, context.domain.facts, context.domain)
     far = context.assuming(AtMost(LARGE, x))
     sides = [_closed(side, far) for side in goal.args[:2]]
     domain = far.domain

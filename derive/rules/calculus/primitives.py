@@ -56,7 +56,11 @@ def _guess(part: Expr, x: Symbol, domain: Domain) -> Expr | None:
         rest = guess_primitives(degree * x ** (degree - 1) * once, x, domain) if degree else []
         return None if rest is None else x**degree * once - Add(*(c * f for c, f in rest))
     # SymPy would search at length for what is an incomplete Gamma or Beta function.
-    if subterms(part, Inert) or sum(not exponent.is_Rational for exponent in found.values()) > 1:
+    raised = [node for node in subterms(part, (sympy.Pow, sympy.exp)) if x in node.free_symbols]
+    fractional = any(
+        node.is_Pow and not (2 * node.exp).is_Integer and x in node.base.free_symbols for node in raised
+    )
+    if subterms(part, Inert) or (fractional and sum(not node.exp.is_Integer for node in raised) > 1):
         return None
     return _by_sympy(part, x, domain)
 
@@ -92,7 +96,7 @@ def _of_oscillation(part: Expr, x: Symbol, domain: Domain) -> Expr | None:
 
 
 def _by_sympy(part: Expr, x: Symbol, domain: Domain) -> Expr | None:
-    if sympy.count_ops(part) > MOST_OPERATIONS:
+    if part.has(sympy.I) or sympy.count_ops(part) > MOST_OPERATIONS:
         return None
     names = {
         free: Symbol(f"s{position}", real=True, positive=(free != x and domain.sign(free) == 1) or None)

@@ -9,10 +9,9 @@ from sympy import Add, Expr, S, binomial, factorial, gamma, polygamma
 
 from derive.algebra.conditions import AtMost, Equal, Whole
 from derive.algebra.domain import Domain
-from derive.algebra.terms import Binder, Sum, put, subterms
+from derive.algebra.terms import Sum, put, subterms
 from derive.rules.engine import Change, Context, proved, rewrite, tactic
 from derive.rules.sums.comparing import outermost
-from derive.rules.sums.shapes import linear, powers, separate
 from derive.rules.sums.values import is_finite
 
 MOST_SHIFT = 20
@@ -89,27 +88,3 @@ def _is_polynomial(term: Expr, x: sympy.Symbol, domain: Domain) -> bool:
         counted = domain.holds(Whole(count)) and (not term.is_Pow or domain.holds(AtMost(0, count)))
         return counted and x not in count.free_symbols and _is_polynomial(top, x, domain)
     return (term.is_Add or term.is_Mul) and all(_is_polynomial(arg, x, domain) for arg in term.args)
-
-
-@rewrite("zeta value", Sum, "solve", cost=45)
-def sum_reciprocal_powers(term: Sum, context: Context) -> Change | None:
-    """Euler's values of the sum of 1/k^s for even s; over the odd k alone, and with alternating signs."""
-    if term.high is not S.Infinity or term.low.is_infinite or subterms(term.body, Binder):
-        return None
-    k = term.variable
-    constant, moving = separate(term.body, k)
-    found = powers(moving)
-    turn = linear(found.pop(S.NegativeOne, S.Zero), k, context.domain)
-    if len(found) != 1 or turn is None or turn[0] not in (0, 1) or not turn[1].is_Integer:
-        return None
-    ((base, exponent),) = found.items()
-    line, s = linear(base, k, context.domain), -exponent
-    if not (line and s.is_Integer and 0 < s <= 40 and s % 2 == 0 and line[0] in (1, 2 - turn[0])):
-        return None
-    skipped = (put(base, {k: term.low}) - 1) / line[0]
-    if not (skipped.is_Integer and 0 <= skipped <= MOST_SHIFT):
-        return None
-    start = term.low - skipped
-    share = 1 - S(2) ** (turn[0] - s) if turn[0] or line[0] == 2 else 1
-    whole = put(moving, {k: start}) * share * sympy.zeta(s)
-    return Change(constant * (whole - Add(*(put(moving, {k: start + step}) for step in range(skipped)))))

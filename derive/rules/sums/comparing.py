@@ -90,9 +90,9 @@ def _exponent(term: Ranged, domain: Domain) -> Expr:
 def _offset(places: list[Expr], term: Ranged, domain: Domain) -> Expr:
     for place in places:
         line = linear(place, term.variable, domain) if term.variable in place.free_symbols else None
-        if line and line[0] == 1 and line[1].free_symbols <= term.free_symbols:
-            if isinstance(term, Integral) or domain.holds(Whole(line[1])):
-                return line[1]
+        outside = line and line[0] == 1 and line[1].free_symbols <= term.free_symbols
+        if line and outside and (isinstance(term, Integral) or domain.holds(Whole(line[1]))):
+            return line[1]
     return S.Zero
 
 
@@ -170,9 +170,9 @@ def _identified(gap: Expr, parts: list[Ranged], context: Context) -> bool:
     """Parts with equal terms on the same range are equal; the rest is algebra."""
     same: dict[Ranged, Ranged] = {}
     for first, second in combinations(parts, 2):
-        if second not in same and first not in same and first.args[1:] == second.args[1:]:
-            if inside(first, context.domain).is_zero(first.body - second.body):
-                same[second] = first
+        comparable = second not in same and first not in same and first.args[1:] == second.args[1:]
+        if comparable and inside(first, context.domain).is_zero(first.body - second.body):
+            same[second] = first
     return context.prove(Equal(put(gap, same), 0), 20)
 
 
@@ -217,7 +217,7 @@ def split_off_short_ranges(goal: Equal, context: Context) -> Change | None:
         work = context.apart()
         if not prove_assuming(goal, (branch,), work):
             return None
-        context.show("case", goal, proved(conditions=(branch,)), work)
+        context.show("in the case", goal, proved(conditions=(branch,)), work)
     return proved()
 
 

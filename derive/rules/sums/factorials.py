@@ -108,5 +108,5 @@ def without_poles(term: Expr, domain: Domain) -> Term | None:
 def divisors_that_may_vanish(term: Expr, domain: Domain) -> list[Expr]:
     """Those of a product from `without_poles`, apart from the bases of powers with a symbolic exponent."""
     divisors = (base for base, exponent in powers(term).items() if exponent.is_Rational and exponent < 0)
-    plain = (base for base in divisors if not isinstance(base, sympy.factorial))
+    plain = (base for base in divisors if not isinstance(base, (sympy.factorial, sympy.exp)))
     return [base for base in plain if not domain.holds(Unequal(base, 0))]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, S, Symbol, expand
 
 from derive.algebra.conditions import AtMost, Condition, Equal, Less, Unequal, Whole
 from derive.algebra.domain import Domain
@@ -17,8 +17,8 @@ from derive.rules.sums.comparing import linear_in, outermost
 from derive.rules.sums.factorials import divisors_that_may_vanish, without_poles
 from derive.rules.sums.ranges import has_whole_limits, over
 from derive.rules.sums.shapes import linear, neat
-from derive.rules.sums.telescoping import as_factorials, is_explicit
-from derive.rules.sums.values import is_defined, is_finite, name_poles
+from derive.rules.sums.summands import is_explicit
+from derive.rules.sums.values import is_defined, is_finite, name_poles, simplest, split_on
 
 MOST_ORDER = 3
 
@@ -50,25 +50,29 @@ class Recurrence:
 
 
 def _ladders(term: Ranged, domain: Domain) -> Iterator[Ladder]:
-    """One for each whole number that the length of the range rises with, from its best lower bound."""
+    """One for each whole number that the length of the range moves with, from its best lower bound."""
     for n in symbols_of(term.high - term.low):
         lines = [linear(end, n, domain) for end in (term.low, term.high)]
         if n not in domain.integers or not all(line and line[0].is_Integer for line in lines):
             continue
         starts, kept = [], []
         for fact in domain.facts:
-            line = linear(fact.gap, n, domain) if isinstance(fact, (Less, AtMost)) else None
+            bounds = isinstance(fact, (Less, AtMost)) and n in fact.free_symbols
+            line = linear(fact.gap, n, domain) if bounds else None
             if n not in fact.free_symbols or (line and line[0].is_Rational and line[0] < 0):
                 kept.append(fact)  # it stays true as n falls
-            elif line and line[0] == 1 and domain.without(n).holds(Whole(line[1])):
-                starts.append(int(isinstance(fact, Less)) - line[1])
+            elif line and line[0] == 1 and domain.holds(Whole(line[1])):
+                starts.append(-line[1])
         if not starts and domain.holds(AtMost(0, n)):
             starts.append(S.Zero)
-        best = next((a for a in starts if all(domain.holds(AtMost(b, a)) for b in starts)), None)
-        if best is None and starts:
-            best = starts[0]
-        if best is not None and domain.expanded(put(term.high - term.low, {n: best})).is_Integer:
-            yield Ladder(n, best, Domain([*kept, Whole(n), AtMost(best, n)]))
+        # The first value must be a sum that can be written out.
+        starts = [
+            start for start in starts if domain.expanded(put(term.high - term.low, {n: start})).is_Integer
+        ]
+        if starts:
+            start = max(starts, key=lambda a: sum(domain.holds(AtMost(b, a)) for b in starts))
+            start += sum(domain.holds(Less(start + step, n)) for step in range(2))
+            yield Ladder(n, start, Domain([*kept, Whole(n), AtMost(start, n)]))
 
 
 def _recurrence(term: Sum, ladder: Ladder, orders: range) -> Recurrence | None:
@@ -76,13 +80,15 @@ def _recurrence(term: Sum, ladder: Ladder, orders: range) -> Recurrence | None:
     n, k = ladder.n, term.variable
     for order in orders:
         domain = ladder.rung(order)
+        if not all(domain.expanded(put(end, {n: n + 1}) - end).is_Integer for end in term.args[2:]):
+            return None
         sums = [put(term, {n: n + j}) for j in range(order + 1)]
         low = max((s.low for s in sums), key=lambda end: domain.expanded(end - term.low))
         high = min((s.high for s in sums), key=lambda end: domain.expanded(end - term.high))
         if not domain.holds(AtMost(low, high + 1)):
             return None
         inside = domain.inside(over(term, low, high))
-        bodies = [as_factorials(s.at(k), inside) for s in sums]
+        bodies = [inside.factored(s.at(k)) for s in sums]
         if bodies[0] == 0:
             return None
         multiples = [body / bodies[0] for body in bodies]
@@ -99,10 +105,18 @@ def _recurrence(term: Sum, ladder: Ladder, orders: range) -> Recurrence | None:
             put(primitive, {k: k + 1}) - primitive - Add(*(w * s.at(k) for w, s in weighted))
         ):
             return None
-        outside = (w * (over(s, s.low, low - 1) + over(s, high + 1, s.high)) for w, s in weighted)
+        outside = (w * _beyond(s, low, high) for w, s in weighted)
         right = put(primitive, {k: high + 1}) - put(primitive, {k: low}) + Add(*outside)
+        right = S.Zero if domain.vanishes(right) else right
         return Recurrence(certificate.weights, right, primitive)
     return None
+
+
+def _beyond(term: Sum, low: Expr, high: Expr) -> Expr:
+    """The few terms of the sum that lie outside low, ..., high."""
+    before = (term.low + step for step in range(expand(low - term.low)))
+    after = (term.high - step for step in range(expand(term.high - high)))
+    return Add(*map(term.at, (*before, *after)))
 
 
 def _is_hypergeometric(term: Ranged, ladder: Ladder) -> bool:
@@ -118,8 +132,8 @@ _CERTIFICATE = (
 )
 
 
-def _shown(term: Sum, recurrence: Recurrence, right: Expr, n: Symbol) -> tuple[Expr, ...]:
-    return Equal(recurrence.applied_to(term, n), right), recurrence.primitive, right
+def _shown(term: Sum, recurrence: Recurrence, n: Symbol) -> tuple[Expr, ...]:
+    return Equal(recurrence.applied_to(term, n), recurrence.right), recurrence.primitive, recurrence.right
 
 
 @rewrite("Zeilberger", Sum, "solve", cost=60)
@@ -130,14 +144,20 @@ def sum_by_zeilberger(term: Sum, context: Context) -> Change | None:
     for ladder in _ladders(term, context.domain):
         if not _is_hypergeometric(term, ladder) or not (found := _recurrence(term, ladder, range(1, 2))):
             continue
-        n, rung = ladder.n, context.apart().within(ladder.rung(1))
-        if not (rung.holds(Unequal(found.weights[1], 0)) and rung.prove(Equal(found.right, 0), 30)):
+        n, rung = ladder.n, ladder.rung(1)
+        if found.right != 0:
+            continue
+        if not rung.holds(leads := Unequal(found.weights[1], 0)):
+            if rung.assuming(Less(ladder.start, n)).holds(leads):
+                return split_on(Equal(n, ladder.start), term, context)
             continue
         j = fresh("j", [term, term.variable])
-        ratio = put(neat(-found.weights[0] / found.weights[1], rung.domain), {n: j})
+        ratio = put(neat(-found.weights[0] / found.weights[1], rung), {n: j})
         value = context.solve(put(term, {n: ladder.start}) * Product(ratio, j, ladder.start, n - 1))
         if not subterms(value, Product):
-            return Change(name_poles(value, context), (), _CERTIFICATE, _shown(term, found, S.Zero, n))
+            return Change(
+                name_poles(simplest(value, context.domain), context), (), _CERTIFICATE, _shown(term, found, n)
+            )
     return None
 
 
@@ -190,10 +210,10 @@ def induct_on_limit(goal: Equal, context: Context) -> Change | None:
         added = [over(part, following.low, part.low - 1), over(part, part.high + 1, following.high)]
         grown = value * added[0] * added[1] if isinstance(part, Product) else value + Add(*added)
         work = context.apart()
-        if _first_values(part, value, ladder, 1, work):
-            if work.within(rung).prove(Equal(grown, put(value, {n: n + 1}))):
-                context.record.extend(work.record)
-                return proved("By induction on {}, from {}.", n, ladder.start)
+        step = Equal(grown, put(value, {n: n + 1}))
+        if _first_values(part, value, ladder, 1, work) and work.within(rung).prove(step):
+            context.record.extend(work.record)
+            return proved("By induction on {}, from {}.", n, ladder.start)
     return None
 
 
@@ -207,25 +227,25 @@ def satisfy_recurrence(goal: Equal, context: Context) -> Change | None:
             continue
         order, work = len(found.weights) - 1, context.apart()
         rung = work.within(ladder.rung(order))
-        if rung.holds(Unequal(found.weights[-1], 0)) and _first_values(part, value, ladder, order, work):
-            right = rung.tidy(found.right)
-            if _also_satisfies(value, found, right, ladder, rung):
-                context.record.extend(work.record)
-                return proved(_CERTIFICATE, *_shown(part, found, right, ladder.n))
+        leads = rung.holds(Unequal(found.weights[-1], 0))
+        if (
+            leads
+            and _first_values(part, value, ladder, order, work)
+            and _satisfies(value, found, ladder, rung)
+        ):
+            context.record.extend(work.record)
+            return proved(_CERTIFICATE, *_shown(part, found, ladder.n))
     return None
 
 
-def _also_satisfies(value: Expr, found: Recurrence, right: Expr, ladder: Ladder, rung: Context) -> bool:
-    if isinstance(value, Sum) and is_finite(value) and _is_hypergeometric(value, ladder):
-        order = len(found.weights) - 1
-        if other := _recurrence(value, ladder, range(order, order + 1)):
-            scale, mine = found.weights[-1], other.weights[-1]
-            pairs = zip((*found.weights, right), (*other.weights, other.right), strict=True)
-            if rung.holds(Unequal(mine, 0)) and all(
-                rung.prove(Equal(a * mine, b * scale), 30) for a, b in pairs
-            ):
-                rung.show(
-                    "certificate", value, proved(_CERTIFICATE, *_shown(value, other, other.right, ladder.n))
-                )
-                return True
-    return rung.prove(Equal(found.applied_to(value, ladder.n), right))
+def _satisfies(value: Expr, found: Recurrence, ladder: Ladder, rung: Context) -> bool:
+    """Another sum satisfies the recurrence if its own is a multiple of it."""
+    order = len(found.weights) - 1
+    is_sum = isinstance(value, Sum) and is_finite(value) and _is_hypergeometric(value, ladder)
+    other = _recurrence(value, ladder, range(order, order + 1)) if is_sum else None
+    if other and rung.holds(Unequal(other.weights[-1], 0)):
+        pairs = zip((*found.weights, found.right), (*other.weights, other.right), strict=True)
+        if all(rung.domain.vanishes(a * other.weights[-1] - b * found.weights[-1]) for a, b in pairs):
+            rung.show("certificate", value, proved(_CERTIFICATE, *_shown(value, other, ladder.n)))
+            return True
+    return rung.prove(Equal(found.applied_to(value, ladder.n), found.right))

@@ -5,44 +5,42 @@ from __future__ import annotations
 import sympy
 from sympy import Expr, Mul, S, binomial, factorial
 
-from derive.algebra.conditions import Less, Unequal
+from derive.algebra.conditions import Less, Unequal, Whole
 from derive.algebra.domain import Domain
 from derive.algebra.terms import Limit, Product, Sum, fresh, put, subterms
 from derive.rules.engine import Change, Context, rewrite
 from derive.rules.sums.ranges import has_whole_limits, over, unless_empty, unless_reversed
-from derive.rules.sums.shapes import linear, neat, powers, separate
-from derive.rules.sums.telescoping import is_explicit
+from derive.rules.sums.shapes import from_powers, linear, neat, powers, separate
+from derive.rules.sums.summands import is_explicit
 from derive.rules.sums.values import is_defined, is_finite
 
 
 @rewrite("telescoping product", Product, "solve", cost=25)
 def telescope_product(term: Product, context: Context) -> Change | None:
-    """The factors are G(k+1)/G(k), and G is nowhere zero, so all cancels but the two ends."""
+    """The factors are G(k+1)/G(k), so all cancels but the two ends. A divisor cancels, so it is not zero."""
     if not is_finite(term):
         return None
     k, inside = term.variable, context.domain.inside(term)
-    found = powers(neat(term.body, inside) if is_explicit(term) else term.body)
+    found = powers(_factored(term, inside))
     for base, exponent in found.items():
         if k not in base.free_symbols or not exponent.is_Integer:
             continue
         following = put(base, {k: k + 1})
-        partner = next(
-            (b for b, e in found.items() if e == -exponent and inside.vanishes(b - following)), None
-        )
-        if partner is None or not is_defined(term.body, inside.assuming(*_divisors(found))):
-            continue
-        # Every value of G but the first or the last is a divisor in some factor, and so is not zero.
-        ends = (put(base, {k: term.low}) / put(base, {k: term.high + 1})) ** exponent
-        rest = term.with_body(Mul(*(b**e for b, e in found.items() if b not in (base, partner))))
-        if is_explicit(term) and not all(inside.holds(need) for need in _divisors(found)):
-            continue
-        guard = unless_reversed if is_defined(ends, context.domain) else unless_empty
-        return Change(guard(term, ends * rest, context.domain))
+        opposite = (other for other, power in found.items() if power == -exponent)
+        if (
+            partner := next((other for other in opposite if inside.vanishes(other - following)), None)
+        ) is not None:
+            ends = (put(base, {k: term.low}) / put(base, {k: term.high + 1})) ** exponent
+            rest = from_powers({other: found[other] for other in found if other not in (base, partner)})
+            guard = unless_reversed if is_defined(ends, context.domain) else unless_empty
+            return Change(guard(term, ends * term.with_body(rest), context.domain))
     return None
 
 
-def _divisors(found: dict[Expr, Expr]) -> list[Unequal]:
-    return [Unequal(base, 0) for base, exponent in found.items() if exponent.is_Rational and exponent < 0]
+def _factored(term: Product, inside: Domain) -> Expr:
+    """The body in factors, if that brings in no pole."""
+    factored = neat(term.body, inside) if is_explicit(term) else term.body
+    return factored if factored == term.body or is_defined(factored, inside) else term.body
 
 
 @rewrite("factorials", Product, "solve", cost=30)
@@ -67,42 +65,43 @@ def multiply_linear_factors(term: Product, context: Context) -> Change | None:
 
 def _consecutive(least: Expr, most: Expr, count: Expr, domain: Domain) -> Expr:
     if domain.holds(Less(0, least)):
+        if domain.holds(Whole(least - S.Half)):
+            return _odd_halves(most + S.Half) / _odd_halves(least - S.Half)
         return factorial(most) / factorial(least - 1)
     if domain.holds(Less(most, 0)):
         return S.NegativeOne**count * factorial(-least) / factorial(-most - 1)
     return factorial(count) * binomial(most, count, evaluate=False)
 
 
+def _odd_halves(count: Expr) -> Expr:
+    """(1/2)(3/2)... with that many factors."""
+    return factorial(2 * count) / (4**count * factorial(count))
+
+
 @rewrite("product of factors", Product, "solve", cost=40)
 def split_product(term: Product, context: Context) -> Change | None:
     """Multiply each factor of the term on its own. A power with a fixed base gives a sum of exponents."""
-    if not is_finite(term):
+    if not is_finite(term) or term.variable not in term.body.free_symbols:
         return None
     k, inside = term.variable, context.domain.inside(term)
-    body = term.body
-    if is_explicit(term) and is_defined(factored := neat(body, inside), inside):
-        body = factored
-    constant, moving = separate(body, k)
-    parts = [_of_power(term, base, exponent, inside) for base, exponent in powers(moving).items()]
-    value = term.with_body(constant) * Mul(*parts) if constant != 1 else Mul(*parts)
-    if (
-        value == term.with_body(body)
-        or len(subterms(value, Product)) == len(Mul.make_args(value)) == 1
-        and (isinstance(value, Product))
-    ):
+    constant, moving = separate(_factored(term, inside), k)
+    found = powers(moving)
+    parts = [_of_power(term, base, exponent, inside) for base, exponent in found.items()]
+    value = Mul(*parts) if constant == 1 else Mul(term.with_body(constant), *parts)
+    if isinstance(value, Product):
         return None
-    return Change(
-        value if is_defined(constant, context.domain) else unless_empty(term, value, context.domain)
-    )
+    outside = [part for pair in found.items() for part in pair if k not in part.free_symbols]
+    defined = all(is_defined(part, context.domain) for part in outside)
+    return Change(value if defined else unless_empty(term, value, context.domain))
 
 
 def _of_power(term: Product, base: Expr, exponent: Expr, inside: Domain) -> Expr:
     k = term.variable
-    if k not in base.free_symbols and (inside.is_integer(exponent) or inside.sign(base) == 1):
-        return base ** Sum(exponent, k, term.low, term.high)
-    if k not in exponent.free_symbols and (exponent.is_Integer or inside.sign(base) == 1):
-        if exponent.is_Integer or is_defined(exponent, inside.without(k)):
+    if inside.is_integer(exponent) or inside.sign(base) == 1:
+        if k not in exponent.free_symbols:
             return term.with_body(base) ** exponent
+        if k not in base.free_symbols:
+            return base ** Sum(exponent, k, term.low, term.high)
     return term.with_body(base**exponent)
 
 
@@ -110,10 +109,11 @@ def _of_power(term: Product, base: Expr, exponent: Expr, inside: Domain) -> Expr
 def log_of_product(term: Expr, context: Context) -> Change | None:
     """The logarithm of a product of positive factors is the sum of their logarithms."""
     for product, exponent in powers(term.args[0]).items():
-        if isinstance(product, Product) and is_finite(product) and context.domain.is_real(exponent):
-            if context.domain.inside(product).holds(Less(0, product.body)):
-                rest = sympy.log(term.args[0] / product**exponent)
-                return Change(rest + exponent * Sum(sympy.log(product.body), *product.args[1:]))
+        if not (isinstance(product, Product) and is_finite(product) and context.domain.is_real(exponent)):
+            continue
+        if context.domain.inside(product).holds(positive := Less(0, product.body)):
+            rest = sympy.log(term.args[0] / product**exponent)
+            return Change(rest + exponent * Sum(sympy.log(product.body), *product.args[1:]), (positive,))
     return None
 
 

@@ -42,6 +42,8 @@ def unless_empty(term: Ranged, value: Expr, domain: Domain) -> Expr:
     filled = AtMost(term.low, term.high)
     if not is_finite(term) or domain.holds(filled):
         return value
+    if domain.holds(AtMost(term.low, term.high + 1)):  # as an equation, which a proof can substitute
+        return Cases(Equal(term.high, term.low - 1), joined(type(term), []), value)
     return Cases(filled, value, joined(type(term), []))
 
 
@@ -157,12 +159,11 @@ def split_sum(term: Sum, context: Context) -> Change | None:
     if parts == {term.body: 1}:
         return None
     sums = [term.with_body(moving) for moving in parts]
-    if not is_finite(term):
-        # A constant that may be zero could hide a divergent series.
-        if len(parts) > 1 or not context.holds(Unequal(next(iter(parts.values())), 0)):
-            sums = [context.solve(part) for part in sums]
-            if any(not is_finite(left) for part in sums for left in subterms(part, Sum)):
-                return None
+    # Even a constant factor could hide a divergent series, if it may be zero.
+    if not is_finite(term) and (len(parts) > 1 or not context.holds(Unequal(Add(*parts.values()), 0))):
+        sums = [context.solve(part) for part in sums]
+        if any(not is_finite(left) for part in sums for left in subterms(part, Sum)):
+            return None
     value = Add(*(constant * part for constant, part in zip(parts.values(), sums, strict=True)))
     defined = all(is_defined(constant, context.domain) for constant in parts.values())
     return Change(value if defined else unless_empty(term, value, context.domain))

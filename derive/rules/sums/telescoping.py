@@ -4,33 +4,15 @@ from __future__ import annotations
 
 from sympy import Add, Expr, S
 
-from derive.algebra.conditions import AtMost, Equal, Whole
-from derive.algebra.domain import Domain
-from derive.algebra.terms import Inert, Limit, Ranged, Sum, put, subterms
+from derive.algebra.conditions import Equal
+from derive.algebra.terms import Limit, Sum, put
 from derive.rules.engine import Change, Context, rewrite
 from derive.rules.sums.certificates import find_certificate
 from derive.rules.sums.factorials import divisors_that_may_vanish, without_poles
 from derive.rules.sums.ranges import has_whole_limits, over, unless_empty, unless_reversed
-from derive.rules.sums.shapes import multiplied_out, neat
-from derive.rules.sums.values import is_defined, is_finite, name_poles, own_divisors, split_on
-
-
-def with_own_divisors(term: Ranged, context: Context) -> Context:
-    """If the range has a term in it, what that term divides by is not zero."""
-    divisors = own_divisors(term.body, term.variable)
-    if divisors and (not is_finite(term) or context.holds(AtMost(term.low, term.high))):
-        return context.assuming(*divisors)
-    return context
-
-
-def is_explicit(term: Ranged) -> bool:
-    """Whether the index occurs only in powers and built-in functions."""
-    return not any(term.variable in part.free_symbols for part in subterms(term.body, Inert))
-
-
-def as_factorials(term: Expr, domain: Domain) -> Expr:
-    """Binomial coefficients as factorials, so that the index may be shifted past the end of its range."""
-    return domain.factored(term)
+from derive.rules.sums.shapes import multiplied_out
+from derive.rules.sums.summands import is_explicit, with_own_divisors
+from derive.rules.sums.values import is_defined, is_finite, name_poles, simplest, split_on
 
 
 def _at_end(primitive: Expr, term: Sum, context: Context) -> Expr | None:
@@ -66,12 +48,11 @@ def sum_by_gosper(term: Sum, context: Context) -> Change | None:
     if term.low.is_infinite or not is_explicit(term) or not has_whole_limits(term, context.domain):
         return None
     k, known = term.variable, with_own_divisors(term, context)
-    body = as_factorials(term.body, known.domain.inside(term))
+    inside = known.domain.inside(term)
     reach = known.domain.inside(over(term, term.low, term.high + 1))
-    if body == 0:
+    if (body := inside.factored(term.body)) == 0:  # in factorials, which can be shifted past the range
         return Change(S.Zero)
-    free = Domain([Whole(k), *(fact for fact in reach.facts if k not in fact.free_symbols)])
-    certificate = find_certificate(put(body, {k: k + 1}) / body, [S.One], k, free)
+    certificate = find_certificate(put(body, {k: k + 1}) / body, [S.One], k, inside)
     primitive = certificate and without_poles(certificate.multiplier * body, reach)
     if primitive is None:
         return _off_the_empty_range(term, context) if certificate else None
@@ -79,12 +60,12 @@ def sum_by_gosper(term: Sum, context: Context) -> Change | None:
         fixed = [divisor for divisor in divisors if k not in divisor.free_symbols]
         return split_on(Equal(fixed[0], 0), term, known) if fixed else _off_the_empty_range(term, context)
     step = put(primitive, {k: k + 1}) - primitive
-    if not known.domain.inside(term).vanishes(step - term.body):
+    if not inside.vanishes(step - term.body):
         return None
     if (end := _at_end(primitive, term, known)) is None:
         return None
     start = put(primitive, {k: term.low})
-    value = name_poles(_simplest(end - start, known.domain), known)
+    value = name_poles(simplest(end - start, known.domain), known)
     return Change(
         unless_reversed(term, value, context.domain),
         note="Each term is the rise of {} to the next index, which has no pole in the range. "
@@ -97,9 +78,3 @@ def _off_the_empty_range(term: Sum, context: Context) -> Change | None:
     """More is known of the parameters once the range has a term in it."""
     parted = unless_empty(term, term, context.domain)
     return Change(parted) if parted != term else None
-
-
-def _simplest(value: Expr, domain: Domain) -> Expr:
-    """The value factored, if that brings in no pole."""
-    factored = neat(value, domain)
-    return factored if is_defined(factored, domain) else value

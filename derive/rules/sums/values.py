@@ -35,8 +35,9 @@ from derive.algebra.terms import (
     subterms,
     symbols_of,
 )
+from derive.errors import Undefined
 from derive.rules.engine import Change, Context
-from derive.rules.sums.shapes import linear
+from derive.rules.sums.shapes import linear, neat
 
 _JUMPS = (sympy.floor, sympy.ceiling, sympy.sign)
 _CORNERS = (sympy.Abs, sympy.Min, sympy.Max)
@@ -135,8 +136,16 @@ def name_poles(result: Expr, context: Context) -> Expr:
     """Exclude the zeros of a closed form's bases. Only for a quantity that is continuous in them."""
     for node in troubles(result, context.domain):
         if node.is_Pow:
+            if context.domain.is_zero(node.base):
+                raise Undefined("a closed form has no value on this domain")
             context.exclude(node.base)
     return result
+
+
+def simplest(value: Expr, domain: Domain) -> Expr:
+    """The value factored, if that brings in no pole."""
+    factored = neat(value, domain)
+    return factored if is_defined(factored, domain) else value
 
 
 def split_on(condition: Condition, term: Expr, context: Context) -> Change | None:
