@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from derive.latex import statistics, subscripts
 from derive.latex.application import is_applied, is_applied_after_power
@@ -271,6 +272,7 @@ def _reference(cursor: Cursor, written: _Written, head: str, indices: Node, argu
     return cursor.node("name", (), start, head)
 
 
+@lru_cache(maxsize=256)
 def _filled(text: str) -> Node:
     """A dropped argument. The vocabulary writes `u_0, \\dots, u_j` as one."""
     if r"\dots" not in text:
@@ -305,6 +307,8 @@ def primed(cursor: Cursor, node: Node, order: Node, start: int) -> Node:
         raise cursor.fail("cannot tell what this prime differentiates by", start)
     if node.kind == "name":
         cursor.doubts.learn("primed", node.text)
+        span = (node.span[0], node.span[0] + len(cursor.source(node).rstrip("'")))
+        node = Node("name", (), node.text, span, span)
     return cursor.node("prime", (node, order), start)
 
 

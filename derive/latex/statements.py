@@ -8,6 +8,7 @@ from derive.latex.cursor import joined, spanning
 from derive.latex.ellipses import with_spreads
 from derive.latex.items import ARROWS, INTRODUCERS, JOINERS, Items
 from derive.latex.layout import BREAK, is_bracketed_condition
+from derive.latex.linear import linear
 from derive.latex.names import read_variable
 from derive.latex.ranges import as_conditions, read_set
 from derive.latex.tokens import QUAD, ROW, WIDE, level
@@ -123,11 +124,7 @@ class Statements(Items):
         variable, resume = self.token.text, self.position
         if variable in free_names(chain.args[0]) or variable not in free_names(chain.args[2]):
             return False
-        if (
-            chain.args[0].kind not in ("name", "ref")
-            or "_" in chain.args[0].text
-            and variable in chain.args[0].text
-        ):
+        if chain.args[0].kind not in ("name", "ref") or variable in chain.args[0].text.partition("_")[2]:
             return False
         later = [self.tokens[position] for position in level(self.tokens, resume + 2)]
         if any(token.kind == "rel" for token in later):
@@ -145,11 +142,7 @@ class Statements(Items):
         return found, gap | self.token.gap
 
     def at_dotted_row(self) -> bool:
-        return (
-            self.token.text == r"\vdots"
-            and self.peek().text in (BREAK, "")
-            or (self.token.text == r"\vdots" and bool(self.peek().gap & ROW))
-        )
+        return self.token.text == r"\vdots" and (self.peek().kind == "end" or bool(self.peek().gap & ROW))
 
     def resume(self, groups: list[_Group]) -> None:
         """A row that starts with a relation after a condition: the chain goes on, or starts again."""
@@ -162,24 +155,35 @@ class Statements(Items):
             group.statements[-1] = spanning("chain", earlier.args + more.args[1:])
 
     def is_condition(self, found: list[Node], group: _Group, gap: int, joiners: set[str], start: int) -> bool:
-        if any(_EQUATIONS.intersection(chain.relations) for chain in found):
-            is_value = all(len(chain.args) == 3 and chain.args[0].kind == "name" for chain in found)
-            return group.closed and is_value and not gap & WIDE
-        if group.closed and not gap & ROW:
-            return True
-        if not all(_is_bound(chain) for chain in found) and gap & ROW:
-            return False
+        """Whether `found`, which no word introduces, restricts the statements before it."""
         last = group.statements[-1]
         names = frozenset().union(*map(free_names, found))
         shares = any(names & free_names(statement) for statement in group.statements)
+        if any(map(_is_equation, found)):
+            return self.is_value(found[0], group, gap, shares)
+        if group.closed and not gap & ROW:
+            return True
+        if _is_domain(last) or r"\land" in joiners:
+            return False
+        are_bounds = all(map(_is_bound, found))
         is_range = any(token.text in (r"\dots", "..") for token in self.tokens[start : self.position])
-        if _is_bound(last) and not _EQUATIONS.intersection(last.relations):
-            return False
         if gap & ROW:
-            return shares and (is_range or "," in joiners) and bool(_EQUATIONS.intersection(last.relations))
-        if r"\land" in joiners or not all(_is_bound(chain) for chain in found) and not shares:
+            return are_bounds and shares and (is_range or "," in joiners) and _is_equation(last)
+        return shares or are_bounds and (is_range or bool(gap & WIDE) or r"\where" in joiners)
+
+    def is_value(self, chain: Node, group: _Group, gap: int, shares: bool) -> bool:
+        r"""The `k = 0` of `a_k = 1, \quad k = 0` is a condition; that of `a = 2k, \quad k = 0` may be."""
+        if len(chain.args) != 3 or chain.args[0].kind != "name" or gap & ROW:
             return False
-        return shares or is_range or bool(gap & WIDE) or r"\where" in joiners
+        if group.closed:
+            return not gap & WIDE
+        if not shares or not gap & QUAD or free_names(chain.args[2]):
+            return False
+        subject = group.statements[-1].args[0]
+        likely = subject.kind == "ref" and chain.args[0].text in free_names(subject)
+        return self.doubts.choose(
+            ("value", chain.span), likely, "a value as a condition", "a value as a claim"
+        )
 
     def shared_bounds(self, first: Node, second: Node, gap: int, joiners: set[str]) -> list[Node]:
         """`0 < a, b < 1` bounds both names on both sides."""
@@ -270,6 +274,16 @@ class Statements(Items):
         first = next(token for token in self.tokens if token.start >= parts[0].outer[0])
         is_aside = first.gap & QUAD and not first.gap & ROW and first is not self.tokens[0]
         return bool(is_aside) and all(rel.text not in _EQUATIONS for rel in parts[1::2])
+
+
+def _is_equation(chain: Node) -> bool:
+    return not _EQUATIONS.isdisjoint(chain.relations)
+
+
+def _is_domain(chain: Node) -> bool:
+    """A chain such as `p < 1 - q`, as opposed to a claim such as `\\sin x \\le x`."""
+    is_simple = all(linear(member) is not None or not free_names(member) for member in chain.members)
+    return not _is_equation(chain) and (is_simple or "in" in chain.relations)
 
 
 def _is_bound(chain: Node) -> bool:

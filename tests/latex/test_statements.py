@@ -50,6 +50,9 @@ STATEMENTS = {
         "(all (when (chain a = 1) (chain k = 3)) (when (chain a = 2) (chain k = 4)))"
     ),
     r"a &= x \quad x > 0 \\ &= c": "(when (chain a = x = c) (chain x > 0))",
+    r"\sin x \le x, \quad x \ge 0": "(when (chain (sin x) <= x) (chain x >= 0))",
+    r"a_{k+1} = 1, \quad k = 0": "(when (chain a[(add k 1)]() = 1) (chain k = 0))",
+    r"a = 2k, \quad k = 0": "(all (chain a = (mul 2 k)) (chain k = 0))",
     r"a > 0, \quad b > 0": "(all (chain a > 0) (chain b > 0))",
     r"a &\le 1 \\ \Rightarrow b &\le 2": "(implies (chain a <= 1) (chain b <= 2))",
     r"a = 1 \iff b = 2": "(implies:iff (chain a = 1) (chain b = 2))",
