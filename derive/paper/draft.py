@@ -47,7 +47,7 @@ class _Draft:
         self.states = vocabulary.states
         self.conditions = list(outer.conditions)
         self.relations = list(outer.relations)
-        self.changed: list[Key] = []
+        self.changed = self.graph.set_vocabulary(vocabulary)
 
     def set_models(self, models: Mapping[str, Model]) -> None:
         self.graph.set_models(models)
@@ -62,8 +62,9 @@ class _Draft:
         others = []
         for link in links:
             statement = unguarded(link.statement)[0]
-            if statement.relations == ("=",) and statement.members[0].kind == "ref":
-                equations.setdefault(statement.members[0].family, []).append(link)
+            left = statement.members[0]
+            if statement.relations == ("=",) and left.kind == "ref" and not self.graph.is_entry(left):
+                equations.setdefault(left.family, []).append(link)
             else:
                 others.append(link)
         for family, group in equations.items():

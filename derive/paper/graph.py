@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from weakref import WeakKeyDictionary
 
 from derive.latex.tree import Node, bound_names, name
+from derive.latex.vocabulary import Vocabulary
 from derive.paper.model import Definition, Model, Premise, Scope
 from derive.paper.operators import operators
 
@@ -24,12 +25,20 @@ class Graph:
     names: dict[str, Definition]
     families: dict[tuple[str, int], Definition]
     models: Mapping[str, Model]
+    vocabulary: Vocabulary
     mentions: dict[Key, frozenset[Mention]] = field(default_factory=dict)
     # By model, the side relations among its states: they take part in fixing its equilibria.
     sides: Mapping[str, tuple[Premise, ...]] = field(default_factory=dict)
 
     def copy(self) -> Graph:
-        return Graph(dict(self.names), dict(self.families), self.models, dict(self.mentions), self.sides)
+        return Graph(
+            dict(self.names),
+            dict(self.families),
+            self.models,
+            self.vocabulary,
+            dict(self.mentions),
+            self.sides,
+        )
 
     def definition(self, key: Key) -> Definition | None:
         return self._table(key).get(key[1]) if key[0] in ("name", "family") else None
@@ -43,6 +52,22 @@ class Graph:
         else:
             del self._table(key)[key[1]]
         self.mentions.pop(key, None)
+
+    def set_vocabulary(self, vocabulary: Vocabulary) -> list[Key]:
+        """Learn which names have entries, and return the definitions that speak of the new ones'."""
+        fresh, self.vocabulary = vocabulary.arrays - self.vocabulary.arrays, vocabulary
+        entries = {("family", (head, indices)) for head in fresh for indices in (1, 2)}
+        changed = [
+            key for key, said in self.mentions.items() if entries and any(to in entries for to, _ in said)
+        ]
+        for key in changed:
+            del self.mentions[key]
+        return changed
+
+    def is_entry(self, ref: Node) -> bool:
+        """Whether a `ref` picks an entry of a list or matrix, and is not a family of its own."""
+        known = self.vocabulary
+        return ref.text in known.arrays and ref.family[1] > 0 and ref.family not in known.families
 
     def set_models(self, models: Mapping[str, Model]) -> None:
         self.models = models
@@ -116,6 +141,11 @@ class Graph:
             elif node.args:
                 if node.kind == "ref":
                     yield ("family", node.family), bound
+                    if self.is_entry(node):
+                        yield (
+                            (("family", (node.text, 0)) if node.args[1].args else ("name", node.text)),
+                            bound,
+                        )
                 elif node.kind == "prime" and node.args[0].kind != "ref":
                     yield from self._changing(node, bound)
                 stack.extend((arg, bound) for arg in node.args)
@@ -236,6 +266,6 @@ GRAPHS: WeakKeyDictionary[Scope, Graph] = WeakKeyDictionary()
 
 def graph_of(scope: Scope) -> Graph:
     if scope not in GRAPHS:
-        GRAPHS[scope] = Graph(dict(scope.names), dict(scope.families), scope.models)
+        GRAPHS[scope] = Graph(dict(scope.names), dict(scope.families), scope.models, scope.vocabulary)
         GRAPHS[scope].set_relations(scope.relations)
     return GRAPHS[scope]

@@ -11,7 +11,7 @@ from derive.errors import InputError, Unsupported
 from derive.latex.reader import read
 from derive.latex.sizes import size_variables, write_out
 from derive.latex.survey import declare, survey
-from derive.latex.tree import Node, free_names, listing, substitute
+from derive.latex.tree import Node, substitute
 from derive.latex.vocabulary import Vocabulary
 from derive.paper.draft import assemble
 from derive.paper.formulas import placed, read_formula, refusal
@@ -120,16 +120,22 @@ def at_sizes(scope: Scope, values: Mapping[str, int]) -> Scope:
     known = _SIZED.setdefault(scope, {})
     key = frozenset(values.items())
     if key not in known:
-        known[key] = _rebuilt(scope, lambda link: _sized(link, values), lambda node: write_out(node, values))
+        general = {
+            id(clause.premise): {variable for variable, _, _ in clause.variables}
+            for definition in scope.families.values()
+            for clause in definition.clauses
+        }
+        known[key] = _rebuilt(
+            scope,
+            lambda link: _sized(link, values, general.get(id(link), set())),
+            lambda node: write_out(node, values),
+        )
     return known[key]
 
 
-def _sized(link: Premise, values: Mapping[str, int]) -> Premise:
-    statement = unguarded(link.statement)[0]
-    left = statement.members[0]
-    if left.kind == "ref" and statement.relations == ("=",):
-        # A recurrence holds for every index, whatever the claim calls its size.
-        general = free_names(listing(left.slots)) - size_variables(link.statement)
+def _sized(link: Premise, values: Mapping[str, int], variables: set[str]) -> Premise:
+    # A recurrence holds for every value of its variables, whatever the claim calls its size.
+    if general := variables and variables - size_variables(link.statement):
         values = {name: value for name, value in values.items() if name not in general}
     try:
         return replace(link, statement=write_out(link.statement, values))

@@ -31,14 +31,15 @@ def _strangers(claim: Claim) -> set[str]:
         node = read(formula.text, vocabulary)
     except DeriveError:
         return set()  # the judge says why it cannot be read
-    if claim.equals:
-        node = _without_labels(node)
+    node = _without_labels(node, bool(claim.equals))
     mentions = graph_of(claim.scope).mentions_in(node)
     return {str(text) for (kind, text), _ in mentions if kind == "name"} - vocabulary.variables
 
 
-def _without_labels(node: Node) -> Node:
-    """With `equals`, the left side of a printed equation may be only a label."""
-    if node.kind == "chain":
+def _without_labels(node: Node, has_query: bool) -> Node:
+    """The left side may be only a label: for a claim's `equals`, or for a chain of working."""
+    if node.kind == "chain" and (has_query or node.args[0].kind == "name" and len(node.members) > 2):
         return Node("list", node.members[1:])
-    return node.with_args(map(_without_labels, node.args)) if node.kind in ("all", "when") else node
+    if node.kind in ("all", "when"):
+        return node.with_args(_without_labels(arg, has_query) for arg in node.args)
+    return node

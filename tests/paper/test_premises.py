@@ -110,6 +110,11 @@ def test_an_initial_value_may_come_before_its_recurrence():
     assert list(scope.names) == ["c"]
 
 
+def test_a_boundary_at_the_size_takes_its_value():
+    scope = at_sizes(given(r"h_i = i, \quad i < N", "h_N = 1"), {"N": 3})
+    assert scope.families["h", 1].clauses[0].patterns == (read("3"),)
+
+
 def test_a_run_of_arguments_becomes_variables_at_a_size():
     scope = at_sizes(given(r"f(u_0, \dots, u_j) = u_0"), {"j": 1})
     assert scope.families["f", 0].clauses[0].variables == (("u_0", 0, 0), ("u_1", 1, 0))
@@ -139,6 +144,13 @@ def test_a_later_clause_cannot_close_a_circle():
 def test_variables(text, expected):
     scope = given("q = 1 - p", "c = 2", "G_0(u) = u", "G_{k+1}(u) = q G_k(u)", "M = 2 S", *SIR)
     assert variables(read(text, scope.vocabulary), scope) == set(expected.split())
+
+
+def test_an_entry_depends_on_its_list():
+    scope = given("A = (a, b)", "c = 2 A_1")
+    assert variables(read("c", scope.vocabulary), scope) == {"a", "b"}
+    assert written(premises_behind(read("A_1", scope.vocabulary), scope)) == ["A = (a, b)"]
+    assert "B" in given("B_k(x) = (k, x)", "B = 2 B_1(3)").names
 
 
 def test_what_a_formula_rests_on():
