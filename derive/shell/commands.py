@@ -7,6 +7,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from derive import api, runs
 from derive.errors import InputError
@@ -19,6 +20,8 @@ from derive.report.terminal import harmless
 from derive.results import Audit, Result
 from derive.shell.cli import FORMATS
 from derive.shell.console import complain, progress_bar, show, terminal
+
+Document = TypeVar("Document", Paper, Audit)
 
 
 def verify(options: Namespace) -> int:
@@ -90,7 +93,7 @@ def report(options: Namespace) -> int:
     audits = _verified(
         papers, options, {paper.id: _reviewed(paper, options) for paper in papers}, explain=True
     )
-    audits += [_audited(name, options)[1] for name in manuscripts]
+    audits = _distinct([*audits, *(_audited(name, options)[1] for name in manuscripts)])
     show(harmless(str(path)) for path in write_reports(audits, options.format or FORMATS, Path(options.out)))
     return 0
 
@@ -122,13 +125,17 @@ def init(options: Namespace) -> int:
 
 
 def _load(names: Sequence[str]) -> list[Paper]:
-    papers: dict[str, Paper] = {}
-    for paper in map(api.load, names):
-        if not os.path.samefile(papers.setdefault(paper.id, paper).file, paper.file):
-            raise InputError(
-                f"its id, {paper.id}, is also that of {papers[paper.id].file}; rename one", paper.file
-            )
-    return list(papers.values())
+    return _distinct(map(api.load, names))
+
+
+def _distinct(documents: Iterable[Document]) -> list[Document]:
+    """Each file once. Two files may not share an id, since it names their checks and reports."""
+    by_id: dict[str, Document] = {}
+    for document in documents:
+        first = by_id.setdefault(document.id, document)
+        if not os.path.samefile(first.file, document.file):
+            raise InputError(f"its id, {first.id}, is also that of {first.file}; rename one", document.file)
+    return list(by_id.values())
 
 
 def _reviewed(paper: Paper, options: Namespace) -> dict[str, Finding]:

@@ -79,6 +79,13 @@ def test_a_query_finds_its_section_and_says_so(derive, toy):
     assert derive("query", "6w", "--paper", toy) == (0, "42\n", "note: read in section late\n")
 
 
+def test_two_papers_cannot_share_an_id(derive, toy):
+    Path("copy").mkdir()
+    Path("copy", toy).write_text(Path(toy).read_text())
+    status, _, errors = derive("verify", toy, f"copy/{toy}")
+    assert (status, "rename one" in errors) == (2, True)
+
+
 def test_counterexamples_have_plain_names(derive):
     assert list(json.loads(derive("check", r"\alpha_F = 2\alpha_F", "--json")[1])["counterexample"]) == [
         "alpha_F"
