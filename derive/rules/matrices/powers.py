@@ -29,7 +29,9 @@ def power_by_eigenvalues(term: MatrixPower, context: Context) -> Change | None:
     result = put(formula, {m: exponent})
     if early and not context.holds(AtMost(len(early), exponent)):
         entries = zip(result, *early, strict=True)
-        result = ImmutableMatrix(*base.shape, [_with_early(late, first, exponent, context) for late, *first in entries])
+        result = ImmutableMatrix(
+            *base.shape, [_with_early(late, first, exponent, context) for late, *first in entries]
+        )
     elif not context.holds(AtMost(0, exponent)):
         context.exclude(arrays.determinant(base, context.domain))
     return Change(result, () if context.holds(Whole(exponent)) else (Whole(exponent),))
@@ -37,7 +39,9 @@ def power_by_eigenvalues(term: MatrixPower, context: Context) -> Change | None:
 
 def _with_early(late: Expr, first: list[Expr], exponent: Expr, context: Context) -> Expr:
     """One entry, given its values at the exponents 0, 1, ... that the formula leaves out."""
-    before = first[0] if context.holds(AtMost(0, exponent)) else Cases(AtMost(0, exponent), first[0], NoValue())
+    before = (
+        first[0] if context.holds(AtMost(0, exponent)) else Cases(AtMost(0, exponent), first[0], NoValue())
+    )
     for power, value in enumerate([*first[1:], late], 1):
         before = before if value == before else Cases(AtMost(power, exponent), value, before)
     return before
@@ -59,7 +63,10 @@ def _solved(base: Term, m: Expr, context: Context) -> tuple[Term, list[Term]]:
     def agree(a: Term, b: Term) -> bool:
         return all(domain.vanishes(x - y) for x, y in zip(a, b, strict=True))
 
-    if not (agree(put(formula, {m: delay}), powers[delay]) and agree(put(formula, {m: m + 1}), arrays.multiply([base, formula]))):
+    if not (
+        agree(put(formula, {m: delay}), powers[delay])
+        and agree(put(formula, {m: m + 1}), arrays.multiply([base, formula]))
+    ):
         raise Unsupported("the closed form of the matrix power failed its check")
     while delay and agree(put(formula, {m: delay - 1}), powers[delay - 1]):
         delay -= 1
@@ -68,5 +75,7 @@ def _solved(base: Term, m: Expr, context: Context) -> tuple[Term, list[Term]]:
         " the exponent by 1."
     )
     shown = (Tuple(*roots, *[S.Zero] * bool(delay)), Equal(m, delay))
-    context.assuming(AtMost(delay, m)).show("closed form", MatrixPower(base, m), Change(formula, (AtMost(delay, m),), note, shown))
+    context.assuming(AtMost(delay, m)).show(
+        "closed form", MatrixPower(base, m), Change(formula, (AtMost(delay, m),), note, shown)
+    )
     return formula, powers[:delay]

@@ -24,6 +24,7 @@ from derive.algebra.conditions import (
 )
 from derive.algebra.domain import Domain
 from derive.algebra.terms import Bound, Cases, NoValue, Term, put, subterms
+from derive.rules.recurrences import linear
 
 Piece = tuple[Condition, Expr]  # among several, the first whose condition holds counts
 _SIGNS = {Equal: {0}, Unequal: {-1, 1}, Less: {1}, AtMost: {0, 1}}
@@ -45,8 +46,9 @@ def decided(condition: Condition, domain: Domain) -> bool | None:
     if negate(condition) in domain.facts:
         return False
     if not isinstance(condition, Comparison):
-        return domain.decide(condition)
-    possible, allowed = signs.possible(condition.gap, domain), _SIGNS[type(condition)]
+        return True if domain.holds(condition, 0) else False if domain.holds(negate(condition), 0) else None
+    possible = linear.possible_signs(condition, domain) or signs.possible(condition.gap, domain)
+    allowed = _SIGNS[type(condition)]
     return True if possible <= allowed else False if possible.isdisjoint(allowed) else None
 
 
@@ -80,13 +82,25 @@ def without_extremes(condition: Condition) -> Condition:
     return condition
 
 
-def free_case(term: Term) -> Condition | None:
+def settled(term: Term, domain: Domain) -> tuple[Term, Condition | None]:
+    """The term less the cases that the domain rules out, and a simple condition on which another turns."""
+    while True:
+        free = term.free_symbols
+        conditions = dict.fromkeys(case.args[0] for case in subterms(term, Cases))
+        answers = {when: decided(when, domain) for when in conditions if when.free_symbols <= free}
+        if all(answer is None for answer in answers.values()):
+            return term, next((open_part(when, domain) for when in answers), None)
+        for when, answer in answers.items():
+            term = term if answer is None else _taking(term, when, answer)
+
+
+def _free_case(term: Term) -> Condition | None:
     """The condition of a `Cases` in the term that is not about a variable bound there."""
     conditions = (case.args[0] for case in subterms(term, Cases))
     return next((condition for condition in conditions if condition.free_symbols <= term.free_symbols), None)
 
 
-def taking(term: Term, condition: Condition, truth: bool) -> Term:
+def _taking(term: Term, condition: Condition, truth: bool) -> Term:
     """The term with the `Cases` that turn on the condition resolved."""
     while found := [case for case in subterms(term, Cases) if case.args[0] == condition]:
         term = put(term, {case: case.args[1 if truth else 2] for case in found})
@@ -99,10 +113,10 @@ def flattened(pieces: Sequence[Piece]) -> tuple[Piece, ...]:
     pending = list(reversed(pieces))
     while pending:
         condition, body = pending.pop()
-        inner = free_case(body) if len(done) + len(pending) < _MOST_PIECES else None
+        inner = _free_case(body) if len(done) + len(pending) < _MOST_PIECES else None
         if inner is not None:
-            pending.append((condition, taking(body, inner, False)))
-            pending.append((All(condition, inner), taking(body, inner, True)))
+            pending.append((condition, _taking(body, inner, False)))
+            pending.append((All(condition, inner), _taking(body, inner, True)))
             continue
         condition = all_of([without_extremes(condition)])
         while done and done[-1][1] == body and set(conjuncts(condition)) <= set(conjuncts(done[-1][0])):
@@ -119,7 +133,7 @@ def branches(condition: Condition, domain: Domain) -> Iterator[Condition]:
     left, right = condition.args
     two_sided = isinstance(condition, (Equal, Unequal))
     sides = (Less(left, right), Less(right, left)) if two_sided else (negate(condition), condition)
-    if two_sided:
+    if two_sided and decided(Equal(left, right), domain) is not False:
         yield Equal(left, right)
     for fact in sides:
         if decided(fact, domain) is not False:
@@ -150,7 +164,7 @@ def entering(
     pending = [part for part in conjuncts(fact) if isinstance(part, Equal)]
     domain = domain.assuming(fact)
     while True:
-        if any(bounds.low > bounds.high for bounds in domain.bounds.values()):
+        if linear.is_empty(domain):
             return None
         pending += [
             Equal(core, int(low))

@@ -6,31 +6,30 @@ A parameter below the line, such as 1/n, is a variable of the ring, so nothing i
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any
 
 import sympy
-from flint import fmpq, fmpq_mpoly, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 from sympy import Expr, S, Tuple
 
-from derive.algebra.conditions import All, Comparison, Condition, Either
 from derive.algebra.ratios import ring, to_fmpq, to_rational
 from derive.algebra.terms import Applied, Binder, Bound, NoValue, Term, put, subterms
 from derive.errors import Undefined, Unsupported
 from derive.limits import require
 from derive.rules.engine import Context
 from derive.rules.recurrences.cases import Piece
+from derive.rules.recurrences.indices import Indices, Test, affine, condition_test, target
 from derive.rules.recurrences.polynomials import as_term
 from derive.rules.recurrences.shapes import Shape, calls, changed, free_calls
-from derive.rules.recurrences.tables import Recipe
+from derive.rules.recurrences.tables import Cell, Recipe
 
-Indices = tuple[int, ...]
 Code = Callable[[Indices, Sequence[Any]], Any]  # from a cell's indices and the values that it needs
 
 _MOST_FAMILIES = 40
-_BULKY = 2000  # terms
-_TESTS = {"=": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
+_BULKY_TERMS = 200
+_BULKY_BITS = 50_000
 
 
 def _variable(kind: str, slot: int) -> Bound:
@@ -51,8 +50,9 @@ class Program:
         unfold: Callable[[Applied], Sequence[Piece]],
         shape: Callable[[Applied], Shape],
         context: Context,
+        extra: Sequence[Expr] = (),
     ) -> None:
-        self.known: dict[Hashable, Any] = {}
+        self.known: dict[Cell, Any] = {}
         self._pointwise, self._shape, self._context = pointwise, shape, context
         self.families = [family_of(root, shape(root), pointwise)]
         definitions = []
@@ -62,13 +62,15 @@ class Program:
                 self._discover(family, body)
         bodies = Tuple(*(body for pieces in definitions for _, body in pieces))
         self._arguments = [] if pointwise else [self.families[0].values[slot] for slot in shape(root).loose]
-        self._indices = {_variable("i", slot) for family in self.families for slot in range(len(family.values))}
+        self._indices = {
+            _variable("i", slot) for family in self.families for slot in range(len(family.values))
+        }
         self._whole = True  # no fraction arises
-        self._positions = {argument: place for place, argument in enumerate(self._arguments)}
+        self._positions = {argument: place for place, argument in enumerate((*self._arguments, *extra))}
         self._gather(bodies)
         self.generators = list(self._positions)
         size = max(len(self.generators), 1)
-        self._ring = fmpz_mpoly_ctx.get(("x", size), "lex") if self._whole else ring(size)
+        self.ring = fmpz_mpoly_ctx.get(("x", size), "lex") if self._whole else ring(size)
         self._pieces = [
             [self._compile(piece, family) for piece in pieces]
             for family, pieces in zip(self.families, definitions, strict=True)
@@ -108,43 +110,34 @@ class Program:
         term = self._context.domain.expanded(term)
         if term.is_Rational and (term.is_Integer or not self._whole):
             return int(term) if term.is_Integer else to_fmpq(term)
-        total = self._ring.constant(0)
+        total = self.ring.constant(0)
         for monomial in sympy.Add.make_args(term):
             number, rest = monomial.as_coeff_Mul(rational=True)
-            if (self._whole and not number.is_Integer) or any(g not in self._positions for g, _ in _powers(rest)):
+            if (self._whole and not number.is_Integer) or any(
+                g not in self._positions for g, _ in _powers(rest)
+            ):
                 raise Unsupported("a value of the recurrence is not a polynomial in its parameters")
-            factors = (self._ring.gen(self._positions[generator]) ** power for generator, power in _powers(rest))
+            factors = (
+                self.ring.gen(self._positions[generator]) ** power for generator, power in _powers(rest)
+            )
             total += reduce(operator.mul, factors, int(number) if number.is_Integer else to_fmpq(number))
         return total
 
-    def _compile(self, piece: Piece, family: Applied) -> tuple[Any, list[Any], Code]:
+    def _compile(self, piece: Piece, family: Applied) -> tuple[Test, list[Any], Code]:
         condition, body = piece
         variables = [family.values[slot] for slot in self._shape(family).steps]
         needs: list[Applied] = []
-        code = self._code(body, variables, needs)
+        code = self._body(body, variables, needs)
         targets = []
         for call in needs:
             shape = self._shape(call)
             place = self.families.index(family_of(call, shape, self._pointwise))
-            targets.append((place, [_index(call.values[slot], variables) for slot in shape.steps]))
-        return self._test(condition, variables), targets, code
+            targets.append((place, target([call.values[slot] for slot in shape.steps], variables)))
+        return condition_test(condition, variables, self._context.domain), targets, code
 
-    def _test(self, condition: Condition, variables: list[Expr]) -> Callable[[Indices], bool]:
-        if isinstance(condition, (All, Either)):
-            parts = [self._test(part, variables) for part in condition.args]
-            join = all if isinstance(condition, All) else any
-            return parts[0] if len(parts) == 1 else lambda at: join(part(at) for part in parts)
-        if isinstance(condition, Comparison) and (gap := _affine(condition.gap, variables)):
-            compare = _TESTS[condition.relation]
-            return lambda at: compare(0, gap(at))
-
-        def ask(at: Indices) -> bool:
-            answer = self._context.domain.decide(put(condition, dict(zip(variables, at, strict=True))))
-            if answer is None:
-                raise Unsupported("the premises do not say which case of the recurrence applies")
-            return answer
-
-        return ask
+    def _body(self, body: Expr, variables: list[Expr], needs: list[Applied]) -> Code:
+        """The calls that it makes are added to `needs`, in the order in which the code takes their values."""
+        return self._code(body, variables, needs)
 
     def _code(self, term: Expr, variables: list[Expr], needs: list[Applied]) -> Code:
         if isinstance(term, Applied) and term.head.defined:
@@ -153,7 +146,7 @@ class Program:
         if not (inner or calls(term) or term.has(NoValue, *variables)):
             value = self._constant(term)
             return lambda at, values: value
-        if not inner and (index := _affine(term, variables)):
+        if not inner and (index := affine(term, variables)):
             return lambda at, values: index(at)
         if term.is_Add or (term.is_Mul and sum(bool(free_calls(arg)) for arg in term.args) <= 1):
             fixed = term.func(*(arg for arg in term.args if not (calls(arg) or arg.has(NoValue, *variables))))
@@ -163,9 +156,11 @@ class Program:
             return reduce(_plus if term.is_Add else _times, codes)
         if inner:
             raise Unsupported("the recurrence is not linear")
-        if term.is_Pow and term.exp.is_Integer and (base := _affine(term.base, variables)):
+        if term.is_Pow and term.exp.is_Integer and (base := affine(term.base, variables)):
             return _index_power(base, int(term.exp))
-        return lambda at, values: self._constant(self._directly(put(term, dict(zip(variables, at, strict=True)))))
+        return lambda at, values: self._constant(
+            self._directly(put(term, dict(zip(variables, at, strict=True))))
+        )
 
     def _directly(self, term: Expr) -> Expr:
         value = self._context.apart().tidy(term)
@@ -186,39 +181,68 @@ class Program:
         if call not in needs:
             needs.append(call)
         place = needs.index(call)
-        return (lambda at, values: _derivative(values[place], slopes)) if slopes else lambda at, values: values[place]
+        return (
+            (lambda at, values: derivative(values[place], slopes))
+            if slopes
+            else lambda at, values: values[place]
+        )
 
-    def recipe(self, cell: tuple[int, Indices]) -> Recipe:
+    def recipe(self, cell: Cell) -> Recipe:
         family, at = cell
         for applies, targets, code in self._pieces[family]:
             if applies(at):
-                needs = [(place, tuple([index(at) for index in indices])) for place, indices in targets]
-                return needs, lambda values: _bounded(code(at, values))  # noqa: B023 - returned at once
+                return [(place, indices(at)) for place, indices in targets], code
         raise Undefined("no premise gives a value that the recurrence needs")
 
-    def is_bulky(self, value: Any) -> bool:
-        return not isinstance(value, (int, fmpq)) and len(value) > _BULKY
+    def keeps(self, cell: Cell, value: Any) -> bool:
+        if isinstance(value, (int, fmpz, fmpq)):
+            bits = value.height_bits() if isinstance(value, fmpq) else value.bit_length()
+            if bits > _BULKY_BITS:
+                require("digits", bits * 3 // 10, "a value of the recurrence has digits")
+            return bits <= _BULKY_BITS
+        if len(value) > _BULKY_TERMS:
+            require("terms", len(value), "a value of the recurrence has terms")
+        return len(value) <= _BULKY_TERMS
 
-    def cell(self, term: Applied) -> tuple[int, Indices]:
+    def cell(self, term: Applied) -> Cell:
         return 0, tuple(int(term.values[slot]) for slot in self._shape(term).steps)
 
-    def term(self, cell: tuple[int, Indices], root: Applied) -> Applied:
+    def term(self, cell: Cell, root: Applied) -> Applied:
         """What a cell stands for, with the arguments called as the definition calls them."""
         family = self.families[cell[0]]
         shape = self._shape(family)
         return put(changed(family, dict(zip(shape.steps, map(S, cell[1]), strict=True))), self._called(root))
 
     def _called(self, root: Applied) -> dict[Term, Term]:
-        return dict(zip(self._arguments, (root.values[slot] for slot in self._shape(root).loose), strict=False))
+        return dict(
+            zip(self._arguments, (root.values[slot] for slot in self._shape(root).loose), strict=False)
+        )
 
     def value(self, value: Any, term: Applied) -> Expr:
         """A cell's value as a term, with the derivatives and arguments of `term`."""
         if not self._pointwise:
             loose = enumerate(self._shape(term).loose)
-            value = _derivative(value, [place for place, slot in loose for _ in range(term.orders[slot])])
-        if isinstance(value, (int, fmpq)):
+            value = derivative(value, [place for place, slot in loose for _ in range(term.orders[slot])])
+        return self.as_term(value, self._called(term))
+
+    def coefficient(self, value: Any, powers: Sequence[int]) -> Expr:
+        """Of those powers of the arguments."""
+        poly = self.ring.constant(0) + value if isinstance(value, (int, fmpq)) else value
+        if min(powers) < 0:
+            return S.Zero
+        if len(powers) == len(self.generators):
+            return to_rational(poly[tuple(powers)])
+        rest = {
+            (*[0] * len(powers), *e[len(powers) :]): c
+            for e, c in poly.terms()
+            if list(e[: len(powers)]) == powers
+        }
+        return self.as_term(self.ring.from_dict(rest), {})
+
+    def as_term(self, value: Any, arguments: dict[Term, Term]) -> Expr:
+        if isinstance(value, (int, fmpz, fmpq)):
             return to_rational(value)
-        values = [put(generator, self._called(term)) for generator in self.generators]
+        values = [put(generator, arguments) for generator in self.generators]
         poly = fmpq_mpoly(value) if isinstance(value, fmpz_mpoly) else value
         numbers = {place: to_fmpq(number) for place, number in enumerate(values) if number.is_Rational}
         return as_term(poly.subs(numbers) if numbers else poly, values)
@@ -237,28 +261,11 @@ def family_of(term: Applied, shape: Shape, pointwise: bool) -> Applied:
 def _powers(monomial: Expr) -> list[tuple[Expr, int]]:
     found = []
     for factor in sympy.Mul.make_args(monomial) if monomial != 1 else ():
-        base, power = (factor.base, int(factor.exp)) if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
+        base, power = (
+            (factor.base, int(factor.exp)) if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
+        )
         found.append((base if power > 0 else 1 / base, abs(power)))
     return found
-
-
-def _affine(term: Expr, variables: list[Expr]) -> Callable[[Indices], int] | None:
-    """A sum of whole multiples of the indices, as a function of them."""
-    offset, rest = term.as_coeff_Add()
-    parts = [part.as_coeff_Mul() for part in sympy.Add.make_args(rest) if part != 0]
-    if not (offset.is_Integer and all(slope.is_Integer and index in variables for slope, index in parts)):
-        return None
-    start, slopes = int(offset), [(int(slope), variables.index(index)) for slope, index in parts]
-    if len(slopes) == 1:
-        slope, place = slopes[0]
-        return lambda at: start + slope * at[place]
-    return lambda at: start + sum([slope * at[place] for slope, place in slopes])
-
-
-def _index(term: Expr, variables: list[Expr]) -> Callable[[Indices], int]:
-    if (index := _affine(term, variables)) is None:
-        raise Unsupported("the recurrence does more than shift its indices")
-    return index
 
 
 def _plus(a: Code, b: Code) -> Code:
@@ -282,17 +289,7 @@ def _index_power(base: Callable[[Indices], int], exponent: int) -> Code:
     return code
 
 
-def _derivative(value: Any, places: Sequence[int]) -> Any:
+def derivative(value: Any, places: Sequence[int]) -> Any:
     for place in places:
         value = 0 if isinstance(value, (int, fmpq)) else value.derivative(place)
-    return value
-
-
-def _bounded(value: Any) -> Any:
-    if isinstance(value, (int, fmpq)):
-        bits = value.bit_length() if isinstance(value, int) else value.height_bits()
-        if bits > 3000:
-            require("digits", bits * 3 // 10, "a value of the recurrence has digits")
-    else:
-        require("terms", len(value), "a value of the recurrence has terms")
     return value

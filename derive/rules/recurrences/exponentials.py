@@ -15,7 +15,7 @@ from derive.algebra.ratios import Ratio
 from derive.algebra.terms import differentiate, subterms
 from derive.errors import Unsupported
 from derive.rules.engine import Context
-from derive.rules.recurrences.polynomials import monomials, size, signed_product
+from derive.rules.recurrences.polynomials import monomials, signed_product, size
 
 Roots = dict[Expr, int]  # each with its multiplicity
 _MOST_ROOTS = 24
@@ -69,7 +69,9 @@ def forcing_roots(term: Expr, t: Symbol, domain: Domain) -> Roots:
     return found
 
 
-def fitted(roots: Roots, sequences: Sequence[Sequence[Expr]], t: Expr, start: int, context: Context) -> list[Expr]:
+def fitted(
+    roots: Roots, sequences: Sequence[Sequence[Expr]], t: Expr, start: int, context: Context
+) -> list[Expr]:
     """The formula in t for each sequence, from as many of its values at start, start + 1, ... as there are roots.
 
     Modulo the polynomial with these roots, z^m is the sum over each root r, and k below its multiplicity, of
@@ -142,6 +144,8 @@ def _times_power(coefficient: Expr, root: Expr, exponent: Expr, context: Context
         new_poles = (f for f, count in domain.factors(trial)[1] if count < 0 and f not in poles)
         if not all(domain.holds(Unequal(factor, 0), 0) for factor in new_poles):
             break
-        if size(trial) + 2 * bool(offset + shift) <= size(best) + 2 * bool(offset + moved) - bool(offset + shift):
+        if size(trial) + 2 * bool(offset + shift) <= size(best) + 2 * bool(offset + moved) - bool(
+            offset + shift
+        ):
             best, moved = trial, shift
     return best * root ** (exponent + moved)

@@ -30,16 +30,15 @@ from derive.algebra.conditions import (
     negate,
 )
 from derive.algebra.domain import Domain
-from derive.algebra.terms import Applied, Head, NoValue, Sum, Term, differentiate, put
+from derive.algebra.terms import Applied, Cases, Head, NoValue, Sum, Term, differentiate, put
 from derive.errors import Unsupported
 from derive.rules.engine import Change, Context, proved
 from derive.rules.lowering import as_cases
 from derive.rules.recurrences import cases, support
 from derive.rules.recurrences.cases import Piece
-from derive.rules.recurrences.induction import Prover
 from derive.rules.recurrences.polynomials import linear_form, monomials
 from derive.rules.recurrences.shapes import Recurrence, calls, changed, shape_of, stated
-from derive.rules.recurrences.sharing import shared
+from derive.rules.recurrences.sharing import per_family, shared
 
 
 @dataclass(frozen=True)
@@ -71,12 +70,9 @@ class Series:
         return {power.exp: power.base for power in powers if power.exp in (s.variable for s in self.sums)}
 
 
+@per_family
 def series_behind(head: Head, context: Context) -> Series | None:
     """The sum that defines a family, if that makes it the generating function of a recurrence."""
-    return shared(("series", head), (), lambda work: _series_behind(head, work), context)
-
-
-def _series_behind(head: Head, context: Context) -> Series | None:
     families, recurrence = context.scope.families, stated(head, context)
     if families[head.family].recursive or [condition for condition, _ in recurrence.pieces] != [TRUE]:
         return None
@@ -136,7 +132,9 @@ def _derive(generic: Applied, context: Context) -> Recurrence:
         context.search.obstacles.append(str(obstacle))
         return Recurrence(generic, ((TRUE, definition),))
     for condition, body in found:
-        change = Change(body, (condition,), "The recurrence for {}, times {}, summed.", (table, series.weight))
+        change = Change(
+            body, (condition,), "The recurrence for {}, times {}, summed.", (table, series.weight)
+        )
         context.assuming(*support.started(generic, shape_of(generic.head, context)), condition).show(
             "generating function", generic, change, work
         )
@@ -203,7 +201,7 @@ def transformed(
         if not steps:
             body = _initial(active, bases, inner)
         else:
-            _require_everywhere(steps[-1], active, inner)
+            _require_everywhere(table, steps[-1], active, inner)
             slopes, rest = linear_form(steps[-1], calls(steps[-1]), inner.domain)
             if rest != 0 or any(call.head != table.head for call in slopes):
                 raise Unsupported("the recurrence for the probabilities is not homogeneous")
@@ -214,7 +212,11 @@ def transformed(
             body = _collected(Add(*parts), inner.domain)
         floors = (AtMost(lowest, table.values[slot]) for slot, lowest in shape.lowest.items())
         bare = Domain(bound for fact in region for bound in (fact, *_as_bounds(fact)))
-        yield all_of([*region, *(floor for floor in floors if not cases.decided(floor, bare))]), body, inner.domain
+        yield (
+            all_of([*region, *(floor for floor in floors if not cases.decided(floor, bare))]),
+            body,
+            inner.domain,
+        )
 
 
 def _regions(
@@ -232,9 +234,13 @@ def _regions(
                 narrower = domain.assuming(fact, *_as_bounds(fact))
                 yield from _regions(options, counts, narrower, [*path, fact])
             return
-        if applies:
+        if applies and cases.entering(All(*on_counts), Tuple(), domain) is not None:
             active.append((All(*on_counts), body))
-            if not on_counts:
+            if (
+                not on_counts
+                or cases.entering(All(*(negate(all_of([c])) for c, _ in active)), Tuple(), domain) is None
+            ):
+                active[-1] = TRUE, body
                 if not any(body.has(NoValue) for _, body in active):
                     yield path, active
                 return
@@ -268,21 +274,38 @@ def _initial(active: Sequence[Piece], bases: dict[Expr, Expr], context: Context)
     return Add(*total)
 
 
-def _require_everywhere(step: Expr, active: Sequence[Piece], context: Context) -> None:
+def _require_everywhere(table: Applied, step: Expr, active: Sequence[Piece], context: Context) -> None:
     """The general step must also give the values that are stated apart from it, as at an edge."""
     if len(active) == 1:
         return
 
-    def finish(goal: Condition, work: Context) -> bool:
-        return isinstance(goal, Equal) and work.domain.vanishes(work.solve(goal.gap))
+    shape = shape_of(table.head, context)
+    zero = Either(*support.zero_regions(table, context))
+    if not all(
+        cases.decided(All(*support.started(call, shape)), context.domain)
+        for _, body in active
+        for call in calls(body)
+    ):
+        raise Unsupported("the recurrence reaches back before its start")
 
-    goal, work = Equal(as_cases([(all_of([when]), body) for when, body in active]), step), context.apart()
-    if not Prover(support.as_stated, finish).by_cases(goal, work):
+    def bounded(body: Expr) -> Expr:
+        places = (
+            (call, {table.values[slot]: call.values[slot] for slot in shape.steps}) for call in calls(body)
+        )
+        return put(body, {call: Cases(put(zero, place), S.Zero, call) for call, place in places})
+
+    stated_apart = as_cases([(all_of([when]), body - step) for when, body in active])
+    goal = Equal(bounded(stated_apart), 0)
+    if not support.BY_UNFOLDING.by_cases(goal, context.apart()):
         raise Unsupported("the values at the edges do not follow the general recurrence")
-    context.show("edges", goal, proved("The general step holds at the edges too."), work)
+    context.show(
+        "edges", Equal(table, step), proved("This holds for every count, beyond the stated range too.")
+    )
 
 
-def summed(slope: Expr, shifts: dict[Expr, Expr], bases: dict[Expr, Expr], series: Expr, domain: Domain) -> Expr:
+def summed(
+    slope: Expr, shifts: dict[Expr, Expr], bases: dict[Expr, Expr], series: Expr, domain: Domain
+) -> Expr:
     """The sum over all s of slope(s) p_{s - shift} u^s, given the series of p."""
     moved = put(slope, {count: count + shift for count, shift in shifts.items()})
     parts = []

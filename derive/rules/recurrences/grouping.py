@@ -15,7 +15,6 @@ from derive.rules.engine import Context
 from derive.rules.lowering import lower
 from derive.rules.recurrences.polynomials import monomials
 from derive.rules.recurrences.shapes import free_calls
-from derive.rules.recurrences.sharing import shared
 
 _LARGEST = 4000  # nodes
 _MOST_BRACKETS = 12  # a term with more may have 2^n terms when multiplied out
@@ -59,7 +58,9 @@ def _main_parts(term: Expr, context: Context) -> Iterator[list[Expr]]:
             for node in clause.body.walk()
             if node.kind in ("pow", "diff") and node.args[0].kind == "name" and node.args[1].kind != "num"
         }
-        filled = {name for (_, count), names in context.scope.vocabulary.families.items() for name in names if count}
+        filled = {
+            name for (_, count), names in context.scope.vocabulary.families.items() for name in names if count
+        }
         below = {power.base for power in subterms(term, Pow) if power.exp.is_negative}
         arguments = [x for x in symbols_of(term) if x.name in filled and x not in below]
         if parts := [x for x in arguments if x.name in raised] or arguments:
@@ -84,7 +85,7 @@ def _complements(context: Context) -> list[tuple[Symbol, Symbol, Expr]]:
 class _Writer:
     def __init__(self, term: Expr, context: Context) -> None:
         self.domain = context.domain.without(*term.free_symbols)
-        self.complements = shared("complements", (), _complements, context)
+        self.complements = context.apart().once("complements", _complements)
         self.below = {p.base for p in subterms(term, Pow) if p.base.is_Symbol and p.exp.is_negative}
 
     def by_powers(self, term: Expr, parts: Sequence[Expr]) -> Expr:
@@ -103,7 +104,9 @@ class _Writer:
         for factor, count in factors:
             if factor.is_Symbol and factor in self.below:
                 continue
-            over = next((n for n in sorted(self.below, key=str) if factor.has(n) and (factor - n).is_Integer), None)
+            over = next(
+                (n for n in sorted(self.below, key=str) if factor.has(n) and (factor - n).is_Integer), None
+            )
             if over is not None and count > 0 and counts.get(over, 0) + count <= 0:
                 counts[over] += count
                 common.append((1 + (factor - over) / over) ** count)

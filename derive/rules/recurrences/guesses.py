@@ -32,7 +32,9 @@ def _proves(goal: Equal, facts: list[Condition], context: Context) -> bool:
     return change is not None
 
 
-def _applies(term: Applied, generic: Applied, facts: list[Condition], context: Context) -> tuple[Condition, ...] | None:
+def _applies(
+    term: Applied, generic: Applied, facts: list[Condition], context: Context
+) -> tuple[Condition, ...] | None:
     values = {old: new for old, new in zip(generic.values, term.values, strict=True) if old != new}
     needs = tuple(put(fact, values) for fact in facts)
     return needs if context.assuming(*needed_for_value(term, context)).holds(All(*needs)) else None
@@ -51,13 +53,17 @@ def constant(term: Applied, context: Context) -> Change | None:
     for times in dict.fromkeys((shape.times, moving)):
         generic = shape.freed(term, (*times, *loose))
         fixed = (value for slot, value in enumerate(term.values) if slot not in (*times, *loose))
-        found = shared(("constant", generic), fixed, lambda work, g=generic, s=times: _constant(g, s, work), context)
+        found = shared(
+            ("constant", generic), fixed, lambda work, g=generic, s=times: _constant(g, s, work), context
+        )
         if found and (needs := _applies(term, generic, found[1], context)) is not None:
             return Change(put(found[0], {generic.values[slot]: term.values[slot] for slot in loose}), needs)
     return None
 
 
-def _constant(generic: Applied, times: tuple[int, ...], context: Context) -> tuple[Expr, list[Condition]] | None:
+def _constant(
+    generic: Applied, times: tuple[int, ...], context: Context
+) -> tuple[Expr, list[Condition]] | None:
     shape = shape_of(generic.head, context)
 
     def value(*steps: int) -> Expr:
@@ -99,7 +105,9 @@ def _binomial(generic: Applied, context: Context) -> tuple[Expr, Condition]:
     (clock,), (slot,) = shape.times, shape.counts
     time, count = generic.values[clock], generic.values[slot]
     stay, rise = (changed(generic, {clock: time - 1, slot: count - step}) for step in (0, 1))
-    steps = (body for _, body in reversed(generating.pieces(generic, context)) if set(calls(body)) == {stay, rise})
+    steps = (
+        body for _, body in reversed(generating.pieces(generic, context)) if set(calls(body)) == {stay, rise}
+    )
     first = next(support.edges(generic, slot, -1, context), None)
     if first is None or (step := next(steps, None)) is None:
         raise Unsupported("no closed form was found for a recurrence in several indices")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -11,7 +11,6 @@ import sympy
 from sympy import Add, Expr, Pow, S, Symbol, Tuple
 
 from derive.algebra.conditions import (
-    FALSE,
     All,
     AtMost,
     Condition,
@@ -22,7 +21,17 @@ from derive.algebra.conditions import (
     conjuncts,
 )
 from derive.algebra.domain import Domain
-from derive.algebra.terms import Applied, Bound, NoValue, Term, differentiate, put, subterms, symbols_of
+from derive.algebra.terms import (
+    Applied,
+    Bound,
+    Cases,
+    NoValue,
+    Term,
+    differentiate,
+    put,
+    subterms,
+    symbols_of,
+)
 from derive.errors import Undefined, Unsupported
 from derive.rules.engine import Change, Context, proved
 from derive.rules.recurrences import cases
@@ -47,6 +56,7 @@ class _State(NamedTuple):
 class Prover:
     unfold: Callable[[Applied, Context], Sequence[cases.Piece]]
     finish: Callable[[Condition, Context], bool]  # for what is left when unfolding can do no more
+    tidy: Callable[[Term, Context], Term] = lambda goal, context: context.tidy(goal)
     variables: tuple[Symbol, ...] = ()
     falling: tuple[int, ...] = ()  # the places among them whose total the hypothesis must lower
     loose: tuple[Symbol, ...] = ()  # those of them that range over all real numbers
@@ -62,24 +72,31 @@ class Prover:
         """
         terms = free_calls(goal)
         needs = [fact for term in terms for fact in needed_for_value(term, context)]
-        needs = [fact for fact in dict.fromkeys(needs) if not context.holds(fact)]
+        needs = [fact for fact in dict.fromkeys(needs) if not cases.decided(fact, context.domain)]
         context = context.assuming(*needs)
         falling, whole, loose = _variables(terms, context)
         domain = _general_domain(goal, falling, whole, loose, context.domain)
         if not falling or domain is None or not _has_value(goal, whole, loose, domain):
             return None
         here = (*whole, *loose)
-        names = {variable: Bound(f"#{variable.name}{place}", real=True) for place, variable in enumerate(here)}
+        names = {
+            variable: Bound(f"#{variable.name}{place}", real=True) for place, variable in enumerate(here)
+        }
         scope = All(*(fact for fact in domain.facts if not fact.free_symbols.isdisjoint(here)))
         state = _State(goal, _highest(terms, context), Tuple(*here), put(goal, names), put(scope, names))
         places = tuple(map(here.index, falling))
-        prover = Prover(self.unfold, self.finish, tuple(names.values()), places, tuple(names[v] for v in loose))
+        prover = replace(
+            self, variables=tuple(names.values()), falling=places, loose=tuple(map(names.get, loose))
+        )
         if not prover._run(state, context.within(domain), _MOST_MOVES):
             return None
         return proved("By induction on {}.", Add(*falling), conditions=tuple(needs))
 
     def _run(self, state: _State, context: Context, moves: int) -> bool:
-        state = state._replace(goal=context.tidy(state.goal))
+        goal, condition = cases.settled(state.goal, context.domain)
+        if condition is None:
+            goal, condition = cases.settled(self.tidy(goal, context), context.domain)
+        state = state._replace(goal=goal)
         if not moves or state.goal.has(S.NaN, S.ComplexInfinity):
             return False
         if _is_plain_truth(state.goal, context.domain):
@@ -87,10 +104,8 @@ class Prover:
         terms = free_calls(state.goal)
         if due := [term for term in state.due if term in terms]:
             return self._unfold(state._replace(due=Tuple(*due)), context, moves - 1)
-        if (condition := cases.free_case(state.goal)) is not None:
-            if (truth := cases.decided(condition, context.domain)) is None:
-                return self._split(cases.open_part(condition, context.domain), state, context, moves - 1)
-            return self._run(state._replace(goal=cases.taking(state.goal, condition, truth)), context, moves - 1)
+        if condition is not None:
+            return self._split(condition, state, context, moves - 1)
         if state.hypothesis != All():
             return self._use_hypothesis(state, terms, context, moves - 1)
         if due := due_for_unfolding(terms, context, level=not self.variables):
@@ -120,7 +135,7 @@ class Prover:
                 success = False
             if success:
                 show(context.assuming(fact), "when", state.goal, proved(conditions=(fact,)), work)
-            elif not work.holds(FALSE):
+            else:
                 return False
         return True
 
@@ -179,7 +194,9 @@ def _highest(terms: Sequence[Applied], context: Context) -> Tuple:
 
 def _is_plain_truth(goal: Condition, domain: Domain) -> bool:
     parts = conjuncts(goal)
-    return not goal.has(NoValue) and all(isinstance(p, Equal) and domain.vanishes(p.gap) for p in parts)
+    return not goal.has(NoValue, Cases) and all(
+        isinstance(p, Equal) and domain.vanishes(p.gap) for p in parts
+    )
 
 
 def _variables(terms: Sequence[Applied], context: Context) -> tuple[list[Symbol], ...]:
@@ -232,7 +249,9 @@ def _has_value(goal: Condition, whole: list[Symbol], loose: list[Symbol], domain
     return True
 
 
-def _match(pattern: Applied, term: Applied, here: dict[Term, Term], domain: Domain) -> dict[Term, Term] | None:
+def _match(
+    pattern: Applied, term: Applied, here: dict[Term, Term], domain: Domain
+) -> dict[Term, Term] | None:
     """Values of the variables that put the pattern at the term's point. Those left open keep theirs."""
     if pattern.head != term.head:
         return None

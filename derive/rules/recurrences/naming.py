@@ -44,7 +44,9 @@ def _named(term: Term, aliases: list[tuple[Applied, Applied]]) -> Term:
     for call in calls(term):
         for alias, body in aliases:
             if body.args[:2] == call.args[:2]:
-                values = {old: new for old, new in zip(body.values, call.values, strict=True) if old.is_Symbol}
+                values = {
+                    old: new for old, new in zip(body.values, call.values, strict=True) if old.is_Symbol
+                }
                 if put(body, values) == call:
                     names[call] = put(alias, values)
     return put(term, names)

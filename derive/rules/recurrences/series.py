@@ -76,7 +76,12 @@ def _generating_functions(
         function = put(generic, values)
         same = all(put(old, values) == new for slot, (old, new) in enumerate(pairs) if slot not in steps)
         named = set(generic.values) <= {*values, *series.bases.values()}
-        if same and named and len(slots) == len(steps) == len(counts) and not Tuple(*values.values()).has(*counts):
+        if (
+            same
+            and named
+            and len(slots) == len(steps) == len(counts)
+            and not Tuple(*values.values()).has(*counts)
+        ):
             if context.holds(generating.whole_series(function, context)):
                 yield function, slots, shifts
 
@@ -87,13 +92,18 @@ def _covers(sums: list[Sum], body: Expr, context: Context) -> bool:
     for found in sums:
         for side, end, strictest in ((-1, found.low, sympy.Max), (1, found.high, sympy.Min)):
             for limit in end.args if isinstance(end, strictest) else [end] * (end != side * S.Infinity):
-                beyond = [context.assuming(support.beyond(found.variable, limit + step, side)) for step in (0, side)]
+                beyond = [
+                    context.assuming(support.beyond(found.variable, limit + step, side)) for step in (0, side)
+                ]
                 if not context.holds(Whole(limit)):
                     return False
                 if all(support.outside(call, beyond[0]) for call in calls(body)):
                     continue
                 edge = context.solve(put(body, {found.variable: limit + side}))
-                if not (context.domain.vanishes(edge) and all(support.outside(call, beyond[1]) for call in calls(body))):
+                if not (
+                    context.domain.vanishes(edge)
+                    and all(support.outside(call, beyond[1]) for call in calls(body))
+                ):
                     return False
     return True
 

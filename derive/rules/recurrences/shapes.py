@@ -28,7 +28,7 @@ from derive.paper.model import Scope
 from derive.rules.engine import Context
 from derive.rules.lowering import clauses, rests_on_recurrence
 from derive.rules.recurrences.cases import Piece, flattened
-from derive.rules.recurrences.sharing import shared
+from derive.rules.recurrences.sharing import per_family
 
 
 def calls(term: Term) -> list[Applied]:
@@ -46,7 +46,9 @@ def heads_of(scope: Scope) -> Iterator[Head]:
     """The families that rest on a recurrence without being one."""
     for (name, indices), definition in scope.families.items():
         if not definition.recursive and rests_on_recurrence(definition, scope):
-            yield Head(name, indices, len(definition.clauses[0].patterns) - indices, definition.parameters, True)
+            yield Head(
+                name, indices, len(definition.clauses[0].patterns) - indices, definition.parameters, True
+            )
 
 
 def changed(term: Applied, values: dict[int, Term]) -> Applied:
@@ -82,12 +84,9 @@ class Recurrence:
         return self._derivatives[orders]
 
 
+@per_family
 def stated(head: Head, context: Context) -> Recurrence:
     """The definition as the premises give it, with a variable in every slot."""
-    return shared(("stated", head), (), lambda work: _stated(head, work.apart()), context)
-
-
-def _stated(head: Head, context: Context) -> Recurrence:
     definition = context.scope.families[head.family]
     names = {slot: name for clause in definition.clauses for name, slot, _ in clause.variables}
     variables: list[Term] = []
@@ -100,7 +99,9 @@ def _stated(head: Head, context: Context) -> Recurrence:
     if not all(arrays.is_scalar(body) for _, body in pieces):
         raise Unsupported("a recurrence whose values are matrices or lists")
     if definition.recursive:  # a sum over Kronecker deltas, as in a product of banded matrices, collapses
-        pieces = [(when, context.assuming(when).tidy(body) if body.has(Sum) else body) for when, body in pieces]
+        pieces = [
+            (when, context.assuming(when).tidy(body) if body.has(Sum) else body) for when, body in pieces
+        ]
     return Recurrence(generic, tuple(_as_shifts(piece, generic) for piece in flattened(pieces)))
 
 
@@ -111,7 +112,9 @@ def _as_shifts(piece: Piece, generic: Applied) -> Piece:
         pins = (_start(test, variable) for test in conjuncts(condition) if isinstance(test, Equal))
         if pin := next(filter(None, pins), None):
             own = (call for call in calls(body) if call.head == generic.head and call.values[slot].is_Integer)
-            body = put(body, {call: changed(call, {slot: call.values[slot] + variable - pin[0]}) for call in own})
+            body = put(
+                body, {call: changed(call, {slot: call.values[slot] + variable - pin[0]}) for call in own}
+            )
     return condition, body
 
 
@@ -124,6 +127,7 @@ class Shape:
     times: tuple[int, ...]  # the fewest of those whose total every call lowers
     lowest: dict[int, int]  # where each of the times starts
     loose: tuple[int, ...]  # arguments that it differentiates in or changes
+    steady: bool = True  # the times fall by fixed steps, rather than, say, by halves
 
     @property
     def counts(self) -> tuple[int, ...]:
@@ -145,11 +149,8 @@ class Shape:
         return changed(term, values)
 
 
+@per_family
 def shape_of(head: Head, context: Context) -> Shape:
-    return shared(("shape", head), (), lambda work: _shape(head, work), context)
-
-
-def _shape(head: Head, context: Context) -> Shape:
     recurrence = stated(head, context)
     variables = recurrence.generic.values[: head.indices + head.arguments]
     used = [call for _, body in recurrence.pieces for call in calls(body)]
@@ -176,8 +177,11 @@ def _shape(head: Head, context: Context) -> Shape:
     falling = _falling(ordered, variables, own) if own else tuple(sorted(times)) or ordered
     lowest = {slot: min(starts[slot], default=0) for slot in falling}
     if not context.scope.families[head.family].recursive:
-        loose = {slot for slot in range(head.indices, len(variables)) if _is_base(variables[slot], recurrence)}
-    return Shape(recurrence.generic, ordered, falling, lowest, tuple(sorted(loose - steps)))
+        loose = {
+            slot for slot in range(head.indices, len(variables)) if _is_base(variables[slot], recurrence)
+        }
+    steady = all((variables[slot] - call.values[slot]).is_Integer for slot in falling for call in own)
+    return Shape(recurrence.generic, ordered, falling, lowest, tuple(sorted(loose - steps)), steady)
 
 
 def _is_base(variable: Expr, recurrence: Recurrence) -> bool:
@@ -234,20 +238,22 @@ def needed_for_value(term: Applied, context: Context) -> list[Condition]:
     If every piece either fixes a slot or calls the recurrence with that slot no higher, then the slot is a whole
     number, and no lower than the lowest of those fixed values.
     """
-    floors = shared(("floors", term.head), (), lambda work: _floors(term.head, work), context)
-    return [fact for slot, floor in floors for fact in (Whole(term.values[slot]), AtMost(floor, term.values[slot]))]
+    pairs = ((term.values[slot], floor) for slot, floor in floors(term.head, context))
+    return [fact for value, floor in pairs for fact in (Whole(value), AtMost(floor, value))]
 
 
-def _floors(head: Head, context: Context) -> list[tuple[int, int]]:
+@per_family
+def floors(head: Head, context: Context) -> list[tuple[int, int]]:
+    """Those slots, each with its lowest value."""
     recurrences = [stated(other, context) for other in _cycle(head, context)]
     found = []
     for slot in range(min(len(recurrence.generic.values) for recurrence in recurrences)):
-        floors = [
+        lowest = [
             _floor(piece, recurrence.generic.values[slot], slot)
             for recurrence in recurrences
             for piece in recurrence.pieces
         ]
-        if (floor := min(floors)).is_Integer:
+        if (floor := min(lowest)).is_Integer:
             found.append((slot, int(floor)))
     return found
 

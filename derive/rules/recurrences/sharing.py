@@ -4,17 +4,39 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
 from contextvars import ContextVar
-from functools import lru_cache
+from functools import lru_cache, wraps
 from typing import TypeVar
 
 from derive.algebra.conditions import Condition
 from derive.algebra.domain import Domain
-from derive.algebra.terms import Term
+from derive.algebra.terms import Head, Term
 from derive.errors import Undefined, Unsupported
+from derive.latex import tree
+from derive.paper.dependence import premises_behind
+from derive.paper.model import Scope
 from derive.rules.engine import Context
+from derive.rules.lowering import rests_on_recurrence
 
 T = TypeVar("T")
 _OPEN: ContextVar[frozenset[Hashable]] = ContextVar("open lemmas", default=frozenset())
+
+
+@lru_cache(maxsize=64)
+def _keeper(scope: Scope) -> Scope:
+    """The first scope seen that has the same recurrences. It keeps the lemmas for all such scopes."""
+    resting = (family for family, known in scope.families.items() if rests_on_recurrence(known, scope))
+    used = tree.listing(tree.ref(head, [tree.BLANK] * indices) for head, indices in resting)
+    statements = [premise.statement for premise in premises_behind(used, scope)]
+    # A subscripted letter may stand for an entry of a list, or for a name such as x_1.
+    letters = {node.text for statement in statements for node in statement.walk() if node.kind == "ref"}
+    data = (known.clauses[0].body for name, known in scope.names.items() if name.partition("_")[0] in letters)
+    named = (name for name in scope.names if name.partition("_")[0] in letters)
+    return _first_with((*statements, *zip(named, data, strict=True))).setdefault(0, scope)
+
+
+@lru_cache(maxsize=64)
+def _first_with(definitions: Hashable) -> dict[int, Scope]:
+    return {}
 
 
 @lru_cache(maxsize=256)
@@ -22,13 +44,27 @@ def _domain(facts: tuple[Condition, ...]) -> Domain:
     return Domain(facts)
 
 
+@lru_cache(maxsize=1024)
+def _narrowed(domain: Domain, symbols: frozenset[Term]) -> Domain:
+    return _domain(tuple(fact for fact in domain.facts if symbols and fact.free_symbols <= symbols))
+
+
+def per_family(compute: Callable[[Head, Context], T]) -> Callable[[Head, Context], T]:
+    """For what depends on a family's definition alone, and is asked for often. It leaves no steps."""
+
+    @lru_cache(maxsize=1024)
+    def remembered(head: Head, scope: Scope) -> T:
+        return shared((compute, head), (), lambda work: compute(head, work), Context(scope, _domain(())))
+
+    return wraps(compute)(lambda head, context: remembered(head, context.scope))
+
+
 def shared(key: Hashable, about: Iterable[Term], compute: Callable[[Context], T], context: Context) -> T:
     """`compute`, done once, knowing only the facts that are about nothing but the symbols of those terms.
 
     A failure is remembered too, and a lemma that comes to need itself fails there.
     """
-    symbols = set().union(*(term.free_symbols for term in about))
-    facts = tuple(fact for fact in context.domain.facts if fact.free_symbols <= symbols)
+    domain = _narrowed(context.domain, frozenset().union(*(term.free_symbols for term in about)))
     if key in _OPEN.get():
         raise Unsupported("a recurrence's solution depends on itself")
 
@@ -43,7 +79,7 @@ def shared(key: Hashable, about: Iterable[Term], compute: Callable[[Context], T]
         finally:
             _OPEN.reset(token)
 
-    result = context.within(_domain(facts)).once((key, facts), attempt)
+    result = Context(_keeper(context.scope), domain, context.record).once((key, domain.facts), attempt)
     if isinstance(result, (Unsupported, Undefined)):
         raise type(result)(*result.args)
     return result

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from sympy import Add, Expr, S
 
-from derive.algebra.conditions import AtMost, Condition, Equal, Less, Whole, conjuncts
+from derive.algebra.conditions import All, AtMost, Condition, Equal, Less, Whole, conjuncts
 from derive.algebra.terms import Applied, put
 from derive.rules.engine import Change, Context, rewrite
-from derive.rules.recurrences.cases import Piece
+from derive.rules.recurrences.cases import Piece, decided
 from derive.rules.recurrences.induction import Prover
 from derive.rules.recurrences.shapes import Shape, calls, needed_for_value, shape_of, stated
 from derive.rules.recurrences.sharing import shared
@@ -17,6 +17,9 @@ from derive.rules.recurrences.sharing import shared
 
 def as_stated(term: Applied, context: Context) -> list[Piece]:
     return stated(term.head, context).at(term)
+
+
+BY_UNFOLDING = Prover(as_stated, finish=lambda *_: False, tidy=lambda goal, _: goal)
 
 
 def started(table: Applied, shape: Shape) -> list[Condition]:
@@ -32,9 +35,11 @@ def vanishes_where(table: Applied, region: tuple[Condition, ...], context: Conte
     def prove(work: Context) -> bool:
         work = work.assuming(*started(table, shape), *region)
         inner, goal = work.apart(), Equal(table, 0)
-        change = Prover(as_stated, lambda *_: False).by_induction(goal, inner)
+        change = BY_UNFOLDING.by_induction(goal, inner)
         if change is not None:
-            work.show("range of the counts", goal, Change(change.after, region, change.note, change.shown), inner)
+            work.show(
+                "range of the counts", goal, Change(change.after, region, change.note, change.shown), inner
+            )
         return change is not None
 
     fixed = (value for slot, value in enumerate(table.values) if slot not in shape.steps)
@@ -69,12 +74,22 @@ def edges(table: Applied, slot: int, side: int, context: Context) -> Iterator[Ex
             (side * (count - call.values[slot]), Add(*(table.values[t] - call.values[t] for t in group)))
             for call in own
         ]
+        if found and len(group) > 1:
+            break  # the total of the times gives a weaker bound
         if not all(move.is_Integer and time.is_Integer and (time > 0 or move <= 0) for move, time in moves):
             continue
         speed = max((-(-move // time) for move, time in moves if time > 0), default=S.Zero)
         elapsed = Add(*(table.values[time] - shape.lowest[time] for time in group))
         found |= dict.fromkeys(start + side * speed * elapsed for start in starts)
     yield from found
+
+
+def zero_regions(table: Applied, context: Context) -> Iterator[Condition]:
+    """The regions beyond the edges in which the table is shown to be zero."""
+    for slot in shape_of(table.head, context).counts:
+        for side in (1, -1):
+            regions = (beyond(table.values[slot], edge, side) for edge in edges(table, slot, side, context))
+            yield from (region for region in regions if vanishes_where(table, (region,), context))
 
 
 def outside(term: Applied, context: Context) -> tuple[Condition, ...] | None:
@@ -85,7 +100,7 @@ def outside(term: Applied, context: Context) -> tuple[Condition, ...] | None:
     table = shape.freed(term, shape.steps)
     values = {table.values[slot]: term.values[slot] for slot in shape.steps}
     known = context.assuming(*needed_for_value(term, context))
-    if not all(map(known.holds, started(term, shape))):
+    if not decided(All(*started(term, shape)), known.domain):
         return None
     for slot in shape.counts:
         for side in (1, -1):
@@ -93,7 +108,7 @@ def outside(term: Applied, context: Context) -> tuple[Condition, ...] | None:
             sizes = [v for place, v in enumerate(term.values) if place not in shape.steps and side > 0]
             for edge in (*edges(table, slot, side, context), *filter(known.domain.is_integer, sizes)):
                 region = beyond(table.values[slot], edge, side)
-                if known.holds(put(region, values)) and vanishes_where(table, (region,), context):
+                if decided(put(region, values), known.domain) and vanishes_where(table, (region,), context):
                     return (put(region, values),)
     return None
 

@@ -85,7 +85,9 @@ def _line(term: Applied, t: Symbol, context: Context) -> tuple[Applied, Expr]:
 
 
 def _step(line: Applied, t: Symbol, context: Context) -> Law:
-    return shared(("step", line, t), [put(line, {t: S.Zero})], lambda work: _find_step(line, t, work), context)
+    return shared(
+        ("step", line, t), [put(line, {t: S.Zero})], lambda work: _find_step(line, t, work), context
+    )
 
 
 def _find_step(line: Applied, t: Symbol, context: Context) -> Law:
@@ -105,7 +107,9 @@ def _find_step(line: Applied, t: Symbol, context: Context) -> Law:
         if turn.is_Rational:
             start = max(start, int(sympy.floor(turn))) + 1
         else:
-            inclusive = not isinstance(condition, (Equal, Unequal)) and isinstance(condition, AtMost) == (slope < 0)
+            inclusive = not isinstance(condition, (Equal, Unequal)) and isinstance(condition, AtMost) == (
+                slope < 0
+            )
             until.append((AtMost if inclusive else Less)(t, turn))
     if body.has(NoValue) or len(calls(body)) != len(free_calls(body)):
         raise Unsupported("no closed form was found for the recurrence")
@@ -150,7 +154,9 @@ class _System:
         steps = [_step(line, t, context) for line in lines]
         self.start = max(step.start for step in steps)
         self.until = [bound for step in steps for bound in step.until]
-        self.lags: dict[Applied, tuple[int, int]] = {}  # each call within the group: its line, and how far back
+        self.lags: dict[
+            Applied, tuple[int, int]
+        ] = {}  # each call within the group: its line, and how far back
         self.bodies = [self._reduced(step.value, context) for step in steps]
         self.depth = max((lag for _, lag in self.lags.values()), default=0)
         self.context = context.assuming(Whole(t))
@@ -203,12 +209,16 @@ class _System:
         """Calls at the same time must not go round in a circle."""
         pending = set(range(len(self.lines)))
         while pending:
-            waits = {p: {self.lags[c][0] for c in calls(self.bodies[p]) if not self.lags[c][1]} for p in pending}
+            waits = {
+                p: {self.lags[c][0] for c in calls(self.bodies[p]) if not self.lags[c][1]} for p in pending
+            }
             if not (ready := {place for place in pending if not waits[place] & pending}):
                 raise Undefined("a value of the recurrence is defined in terms of itself")
             pending -= ready
 
-    def _with_constant_coefficients(self, forms: list[tuple[dict[Expr, Expr], Expr]]) -> tuple[list[Expr], int]:
+    def _with_constant_coefficients(
+        self, forms: list[tuple[dict[Expr, Expr], Expr]]
+    ) -> tuple[list[Expr], int]:
         t, domain, size = self.t, self.context.domain, len(self.lines)
         if any(slope.has(t) for slopes, _ in forms for slope in slopes.values()):
             raise Unsupported("no closed form was found for a recurrence with variable coefficients")
@@ -219,8 +229,16 @@ class _System:
                 column, lag = self.lags[call]
                 rows[row, column] -= slope * z ** (self.depth - lag)
         own = exponentials.roots_of(arrays.determinant(ImmutableMatrix(rows), domain), z, domain)
-        forcing = sum((fresh(f"#{row}") * put(body, dict.fromkeys(self.lags, 0)) for row, body in enumerate(self.bodies)), S.Zero)
-        roots = exponentials.merged([*own.items(), *exponentials.forcing_roots(forcing, t, domain).items()], domain)
+        forcing = sum(
+            (
+                fresh(f"#{row}") * put(body, dict.fromkeys(self.lags, 0))
+                for row, body in enumerate(self.bodies)
+            ),
+            S.Zero,
+        )
+        roots = exponentials.merged(
+            [*own.items(), *exponentials.forcing_roots(forcing, t, domain).items()], domain
+        )
         delay = roots.pop(S.Zero, 0)
         start = self.start - self.depth + delay if size == 1 else self.start + delay
         values = [[self.value(place, start + i) for i in range(sum(roots.values()))] for place in range(size)]
@@ -268,7 +286,14 @@ class _System:
         """The formula from as early as it holds, and the values before that."""
         line, earlier = self.lines[place], list[Expr]()
         shape = shape_of(line.head, self.context)
-        lowest = max((shape.lowest[s] - int(line.values[s] - self.t) for s in shape.times if line.values[s].has(self.t)), default=start)
+        lowest = max(
+            (
+                shape.lowest[s] - int(line.values[s] - self.t)
+                for s in shape.times
+                if line.values[s].has(self.t)
+            ),
+            default=start,
+        )
         for time in range(start - 1, lowest - 1, -1):
             try:
                 value = self.value(place, time)

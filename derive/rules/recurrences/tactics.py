@@ -15,7 +15,9 @@ _PROVER = Prover(generating.pieces, lambda goal, context: context.prove(goal))
 @tactic("recurrence", Comparison, cost=35)
 def unfold(goal: Comparison, context: Context) -> Change | None:
     """Unfold the latest terms until all stand at the same time."""
-    if context.path.count("recurrence") > _MOST_NESTED or not due_for_unfolding(free_calls(goal), context, True):
+    if context.path.count("recurrence") > _MOST_NESTED or not due_for_unfolding(
+        free_calls(goal), context, True
+    ):
         return None
     return proved() if _PROVER.by_cases(goal, context) else None
 
