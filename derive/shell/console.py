@@ -95,5 +95,6 @@ def progress_bar() -> Iterator[Progress | None]:
 
 
 def complain_of(error: DeriveError) -> None:
-    # An input error quotes the user's text as it is; any other is a sentence that may hold mathematics.
-    complain("error", error if isinstance(error, InputError) else sentence(str(error)))
+    # The user's own text, above a caret or in backticks, is shown as it was typed.
+    quotes = "`" in str(error) or isinstance(error, InputError) and error.offset is not None
+    complain("error", error if quotes else sentence(str(error)))

@@ -11,7 +11,7 @@ from dataclasses import replace
 from derive import api, runs
 from derive.errors import InputError
 from derive.paper.bundled import bundled_ids
-from derive.paper.model import Paper
+from derive.paper.model import Formula, Paper, Scope
 from derive.questions import Setting
 from derive.report.terminal import Terminal, formula, harmless, sentence
 from derive.results import Audit, Result
@@ -137,15 +137,11 @@ class Session:
         for model in scope.models.values():
             yield f"model {model.name}: {', '.join(map(formula, model.states))}"
         if self.setting.paper and not self.setting.section:
+            seen = {premise.source for premise in scope.premises}
             for name, inner in self.setting.paper.sections.items():
-                heads = (family[0] for family in (*inner.families, *(d.family for d in inner.names.values())))
-                own = [
-                    head
-                    for head in heads
-                    if head not in scope.names and head not in dict(scope.families.keys())
-                ]
-                models = [f"model {model}" for model in inner.models if model not in scope.models]
-                yield harmless(f"section {name}: {', '.join([*map(formula, dict.fromkeys(own)), *models])}")
+                if fresh := _named(inner, seen):
+                    yield harmless(f"section {name}: {', '.join(fresh)}")
+                seen |= {premise.source for premise in inner.premises}
 
     def claims(self, _: str) -> Iterator[str]:
         claims = self._paper().claims
@@ -191,3 +187,11 @@ class Session:
     def quit(self, _: str) -> Iterator[str]:
         self.finished = True
         yield from ()
+
+
+def _named(scope: Scope, seen: set[Formula]) -> list[str]:
+    """What the scope defines by premises that are not among those seen."""
+    definitions = (*scope.names.values(), *scope.families.values())
+    heads = (one.family[0] for one in definitions if one.clauses[0].premise.source not in seen)
+    models = (model.name for model in scope.models.values() if model.premises[0].source not in seen)
+    return [*map(formula, dict.fromkeys(heads)), *(f"model {name}" for name in models)]
