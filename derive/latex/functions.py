@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from derive.latex.cursor import Cursor, joined
 from derive.latex.names import read_arguments
-from derive.latex.symbols import BRACKETS, SIGNS, TRIGONOMETRIC
+from derive.latex.symbols import BRACKETS, RECIPROCALS, SIGNS, TRIGONOMETRIC
 from derive.latex.tokens import BIG_OPERATORS, SPACE, closer
 from derive.latex.tree import Node, integer
 
@@ -29,7 +29,9 @@ def read_function(cursor: Cursor) -> Node:
     arguments = _arguments(cursor, function) + ([base] if base else [])
     if function not in ("min", "max") and len(arguments) not in _ARGUMENTS.get(function, (1,)):
         raise cursor.fail(f"{function} does not take {len(arguments)} arguments", token.start)
-    call = cursor.node("call", arguments, token.start, function)
+    call = cursor.node("call", arguments, token.start, RECIPROCALS.get(function, function))
+    if function in RECIPROCALS:
+        call = cursor.node("div", (integer(1), Node("call", call.args, call.text)), token.start)
     return cursor.node("pow", (call, power), token.start) if power else call
 
 

@@ -11,6 +11,7 @@ from derive.latex.symbols import BRACKETS, CLOSERS, DOT_ORDERS, SIGNS, TIMES
 from derive.latex.tokens import (
     CELL,
     QUAD,
+    ROOMY,
     ROW,
     WIDE,
     Token,
@@ -28,6 +29,7 @@ ENDS_EXPRESSION = SEPARATORS | {"&", "\\\\", r"\at"}
 _TAKE_ARGUMENT = frozenset(
     {"^", "_", "**", "/", r"\frac", r"\binom", r"\sqrt", "√", r"\partial", *DOT_ORDERS}
 )
+_LONGEST_INTEGRAND = 300
 _PUNCTUATION = (",", ".", ";")
 
 
@@ -39,7 +41,7 @@ def tokenize(text: str, vocabulary: Vocabulary, doubts: Doubts) -> list[Token]:
         tokens = _without_idle_braces(tokens, doubts)
     while len(tokens) > 1 and tokens[-2].text in _PUNCTUATION:
         del tokens[-2]
-    if any(token.gap & WIDE for token in tokens):
+    if any(token.gap >= ROOMY for token in tokens):
         tokens = _with_breaks(_joined_across_rows(tokens, doubts), doubts)
     return tokens
 
@@ -195,7 +197,7 @@ def _with_breaks(tokens: list[Token], doubts: Doubts) -> list[Token]:
     result: list[Token] = []
     depth, related = 0, False
     for position, token in enumerate(tokens):
-        may_break = token.gap & WIDE and position and not depth and ends_operand(tokens, position - 1)
+        may_break = token.gap >= ROOMY and position and not depth and ends_operand(tokens, position - 1)
         if may_break and _starts_statement(tokens, position, related, doubts):
             result.append(Token("", BREAK, token.start, token.start, token.gap))
             related = False
@@ -211,6 +213,10 @@ def _with_breaks(tokens: list[Token], doubts: Doubts) -> list[Token]:
 
 def _starts_statement(tokens: list[Token], position: int, related: bool, doubts: Doubts) -> bool:
     token = tokens[position]
+    if not token.gap & WIDE:
+        return related and _starts_after_thin_space(tokens, position, doubts)
+    if token.text == "d" and _is_differential(tokens, position):
+        return False
     signed = token.text in SIGNS
     if not (signed or starts_operand(token) or token.text in ("|", r"\vdots")):
         return False
@@ -225,9 +231,7 @@ def _starts_statement(tokens: list[Token], position: int, related: bool, doubts:
             )
         carries_on = token.gap & ROW and (indented or token.text in BRACKETS or token.text == r"\frac")
         after_dots = tokens[position - 1].text == r"\dots"
-        return bool(relation) or not (
-            carries_on or after_dots or token.gap & WIDE == CELL or token.text == "d"
-        )
+        return bool(relation) or not (carries_on or after_dots or token.gap & WIDE == CELL)
     if not relation or not related or token.text == "+":
         return False
     if relation.gap & CELL or not token.gap & (ROW | CELL):
@@ -235,6 +239,22 @@ def _starts_statement(tokens: list[Token], position: int, related: bool, doubts:
     return doubts.choose(
         ("row", token.start), not indented, "the row as a new statement", "the row as more terms"
     )
+
+
+def _starts_after_thin_space(tokens: list[Token], position: int, doubts: Doubts) -> bool:
+    r"""`x = 1 \; y = 2` may be two statements, or a chain."""
+    after = min(position + 1, len(tokens) - 1)
+    while tokens[after].text in ("_", "^"):
+        after = after_script(tokens, after + 1)
+    if tokens[position].kind != "sym" or tokens[after].kind != "rel":
+        return False
+    likely = tokens[position - 1].kind == "num" or tokens[after].text != "="
+    return doubts.choose(("space", tokens[position].start), likely, "two statements", "one chain")
+
+
+def _is_differential(tokens: list[Token], position: int) -> bool:
+    earlier = tokens[max(position - _LONGEST_INTEGRAND, 0) : position]
+    return tokens[position + 1].kind == "sym" and any(token.text in (r"\int", r"\oint") for token in earlier)
 
 
 def _relation_ahead(tokens: list[Token], position: int) -> Token | None:

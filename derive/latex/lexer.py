@@ -8,7 +8,7 @@ from collections.abc import Callable
 from derive.latex import symbols, words
 from derive.latex.fonts import Fonts
 from derive.latex.symbols import DECORATIONS, LETTERS, MARKS, RELATIONS
-from derive.latex.tokens import SPACE, THIN, Token
+from derive.latex.tokens import SPACE, Token
 from derive.latex.typesetting import Typesetting
 
 _PIECE = re.compile(
@@ -58,7 +58,7 @@ class Lexer(Fonts, Typesetting):
         elif piece in symbols.FUNCTION_COMMANDS:
             self.emit("fn", symbols.FUNCTION_COMMANDS[piece], start)
         elif piece in symbols.THIN_SPACES:
-            self.gap |= THIN
+            self.thin_space(symbols.THIN_SPACES[piece])
         elif piece in symbols.UNICODE_LETTERS:
             self.emit("sym", symbols.UNICODE_LETTERS[piece], start)
         elif piece in _SCRIPT_CHARACTERS:

@@ -10,7 +10,7 @@ from derive.latex.application import is_applied, is_applied_after_power
 from derive.latex.cursor import Cursor
 from derive.latex.ellipses import with_spreads
 from derive.latex.spelling import canonical, scripted
-from derive.latex.symbols import BRACKETS, SIGNS, SPECIAL_FUNCTIONS
+from derive.latex.symbols import BRACKETS, SIGNS, SPECIAL_FUNCTIONS, STATISTICS
 from derive.latex.tokens import Token, after_script, closer
 from derive.latex.tree import Node, integer, listing, name
 from derive.latex.vocabulary import Family
@@ -44,6 +44,8 @@ def read_name(cursor: Cursor, dots: int = 0, applied: bool = True, defined: bool
     token = cursor.advance()
     if applied and token.text in statistics.HEADS and (found := statistics.read_statistic(cursor, token)):
         return found
+    if applied and _is_bare_operator(cursor, token):
+        raise cursor.fail(f"expected ( after {cursor.spelling(token)}")
     written = _Written(token.text, token.start, primes=dots, defined=defined)
     if cursor.token.text in ("_", "^", "'"):
         _read_scripts(cursor, written)
@@ -54,6 +56,17 @@ def read_name(cursor: Cursor, dots: int = 0, applied: bool = True, defined: bool
     for exponent in written.powers:
         node = cursor.node("pow", (node, exponent), token.start)
     return node
+
+
+def _is_bare_operator(cursor: Cursor, token: Token) -> bool:
+    r"""`\mathrm{Var}\, X` and `\mathcal{L}\{f\}` are no products."""
+    if token.text[0] != "\\" or cursor.token.text == "(":
+        return False
+    if token.text in STATISTICS or cursor.text.startswith(r"\operatorname", token.start):
+        is_operator = cursor.at_factor() or cursor.token.text == "_" and token.text in STATISTICS
+    else:
+        is_operator = token.text.startswith(r"\mathcal") and cursor.token.text == r"\{"
+    return is_operator and not cursor.is_variable(token.text)
 
 
 def _is_typed_subscript(cursor: Cursor, letter: Token) -> bool:

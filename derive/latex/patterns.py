@@ -12,7 +12,7 @@ from derive.latex.linear import Linear, Rational, linear_parts
 from derive.latex.templates import Template, from_pair, from_symbol
 from derive.latex.tree import Node, free_names, integer, substitute
 
-_MOST_WORK = 200_000  # nodes evaluated for one ellipsis
+_MOST_WORK = 60_000  # nodes evaluated for one ellipsis
 _NEAR = 4  # how far from the dots a term may be and still suggest the pattern
 _SMALL = [Linear.of(value) for value in (1, 0, 2, 3)]
 
@@ -118,6 +118,9 @@ class Search:
 
     def last_terms(self) -> Iterator[tuple[int, Template]]:
         """A term beside the dots, in which only some uses of a letter vary."""
+        beyond = self.items[self.at + 2 : self.at + 4]
+        if len(beyond) == 2 and beyond[0].kind == "dots":  # a general term, which has had its turn
+            return
         for anchor in (self.at + 1, self.at - 1) if self.shown(self.at + 1) else ():
             for symbol in sorted(free_names(self.items[anchor])):
                 yield from (
@@ -229,7 +232,11 @@ class Search:
         if fitting or not self.strays or not any(node.kind == "ref" for node in run.body.walk()):
             return fitting[0] if fitting else None
         item = self.items[position]
-        if run.body.kind == "ref" or any(node.kind == "ref" for node in item.walk()):
+        if (
+            self.rough.work > _MOST_WORK
+            or run.body.kind == "ref"
+            or any(node.kind == "ref" for node in item.walk())
+        ):
             return None
         for candidate in candidates:
             if self.term(run.body, candidate, self.rough) == self.values[position] != 1:

@@ -24,6 +24,7 @@ class Scanner(ABC):
         self.tokens: list[Token] = []
         self.position = 0
         self.gap = 0
+        self.width = 0  # of the thin spaces since the last token
         self.open: list[str] = []  # brackets; "_" for a subscript's, "op" for an operator's
         self.environments: list[tuple[str, bool]] = []  # name, and whether `&` and `\\` are tokens in it
         self.lefts: list[tuple[str, int]] = []  # each `\left` not yet closed, and its place among the tokens
@@ -45,7 +46,7 @@ class Scanner(ABC):
             elif text in CLOSERS and self.open:
                 self.open.pop()
             self.tokens.append(Token(kind, text, start, self.position, self.gap, detail))
-        self.gap = 0
+        self.gap = self.width = 0
 
     def joins_delta(self) -> bool:
         in_script = len(self.tokens) > 1 and self.tokens[-2].text in ("_", "^")

@@ -64,11 +64,12 @@ TEXT_COMMANDS = frozenset(
 TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh")
 # Functions that LaTeX has a command for.
 COMMAND_FUNCTIONS = (*TRIGONOMETRIC, "arcsin", "arccos", "arctan", "exp", "ln", "log", "min", "max", "det")
+RECIPROCALS = {"coth": "tanh", "sech": "cosh", "csch": "sinh"}
 # Functions by the word that is typed or set upright.
 FUNCTION_WORDS = {
     **{word: word for word in COMMAND_FUNCTIONS},
     **{word: word for word in ("sqrt", "abs", "floor", "ceil", "sign", "erf", "factorial", "binom")},
-    **{word: word for word in ("trace", "transpose")},
+    **{word: word for word in ("trace", "transpose", *RECIPROCALS)},
     **{f"a{word}": f"arc{word}" for word in ("sin", "cos", "tan")},
     "binomial": "binom",
     "ceiling": "ceil",
@@ -80,7 +81,10 @@ FUNCTION_WORDS = {
     "Im": "im",
     "cosec": "csc",
 }
-FUNCTION_COMMANDS = {f"\\{word}": word for word in COMMAND_FUNCTIONS} | {r"\Re": "re", r"\Im": "im"}
+FUNCTION_COMMANDS = {f"\\{word}": word for word in (*COMMAND_FUNCTIONS, "coth")} | {
+    r"\Re": "re",
+    r"\Im": "im",
+}
 # Letters that are a built-in function when nothing else is known of them, by head and number of arguments.
 SPECIAL_FUNCTIONS = {(r"\Gamma", 1): "Gamma", (r"\psi", 1): "psi", (r"\mathrm{B}", 2): "Beta"}
 # Heads whose argument may be a random variable or an event.
@@ -198,10 +202,11 @@ WRAPPERS = {
     **dict.fromkeys((r"\shoveleft", r"\shoveright", r"\mathnormal"), 0),
     **dict.fromkeys((r"\textcolor", r"\colorbox", r"\overset", r"\underset", r"\stackrel"), 1),
 }
-THIN_SPACES = frozenset(
-    {r"\,", r"\;", r"\:", r"\>", "\\ ", "\\\n", "~", r"\thinspace", r"\enspace", r"\space"}
+# By width, in eighteenths of a \quad.
+THIN_SPACES = {r"\,": 3, r"\thinspace": 3, r"\:": 4, r"\>": 4, r"\;": 5, r"\enspace": 9} | dict.fromkeys(
+    ("\\ ", "\\\n", "~", r"\space"), 6
 )
-WIDE_SPACES = frozenset({r"\quad", r"\qquad", r"\hfill", r"\hspace"})
+WIDE_SPACES = frozenset({r"\quad", r"\qquad", r"\hfill", r"\hspace", r"\eqno"})
 SIZES = frozenset(
     {r"\left", r"\right"}
     | {f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")}

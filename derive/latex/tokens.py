@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from derive.latex.symbols import BRACKETS, CLOSERS, DOT_ORDERS
 
-# What stood before a token, as bits: white space, `\,`, `\quad`, `&`, `\\`.
-SPACE, THIN, QUAD, CELL, ROW = 1, 2, 4, 8, 16
+# What stood before a token, as bits: white space, `\,`, `\;`, `\quad`, `&`, `\\`.
+SPACE, THIN, ROOMY, QUAD, CELL, ROW = 1, 2, 4, 8, 16, 32
 WIDE = QUAD | CELL | ROW
 
 

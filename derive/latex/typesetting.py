@@ -7,7 +7,7 @@ import re
 from derive.latex import symbols
 from derive.latex.scanner import ATOM, BLANK, LABEL, Scanner
 from derive.latex.symbols import MARKS
-from derive.latex.tokens import CELL, QUAD, ROW, Token, ends_operand
+from derive.latex.tokens import CELL, QUAD, ROOMY, ROW, THIN, Token, ends_operand
 
 _AFTER_LEADING_LABEL = re.compile(r"\s*(\\q?quad|&)(?!\s*(\\cdot|\\times))")
 _STATEMENT = re.compile(r"\s+(?!\\cdot|\\times)(?:(\\begin)|[A-Za-z\\]).*=", re.DOTALL)
@@ -22,6 +22,11 @@ class Typesetting(Scanner):
         self.gap |= QUAD
         if piece == r"\hspace":
             self.ignored_argument(piece, start)
+
+    def thin_space(self, width: int) -> None:
+        """A few thin spaces in a row part two statements as a quad does."""
+        self.width += width
+        self.gap |= THIN | (QUAD if self.width >= 10 else ROOMY if self.width >= 5 else 0)
 
     def ignored_argument(self, piece: str, start: int) -> None:
         self.position += self.text.startswith("*", self.position)
