@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import sympy
 from sympy import Add, Expr, S, Symbol
 
-from derive.algebra import elimination, signs
+from derive.algebra import elimination, linear, signs
 from derive.algebra.atoms import Splitter
 from derive.algebra.conditions import (
     All,
@@ -25,7 +25,7 @@ from derive.algebra.conditions import (
     negate,
 )
 from derive.algebra.normal import Field
-from derive.algebra.terms import Applied, Product, Sum, Term, subterms
+from derive.algebra.terms import Applied, Binder, Product, Sum, Term, subterms
 from derive.errors import Undefined, Unsupported
 
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -48,6 +48,7 @@ class Domain:
 
     def __init__(self, facts: Iterable[Condition] = ()) -> None:
         self.facts = tuple(dict.fromkeys(conjuncts(All(*facts))))
+        self._stated = frozenset(self.facts)
         self.integers = frozenset(fact.args[0] for fact in self.facts if isinstance(fact, Whole))
         self._memo: dict[Any, Any] = {}
         self._splitters = {waves: Splitter(self, waves) for waves in (False, True)}
@@ -156,11 +157,17 @@ class Domain:
     def inside(self, term: Term) -> Domain:
         """The domain within a binder's body."""
         variable = term.variable
-        outer = self.without(variable) if any(variable in f.free_symbols for f in self.facts) else self
+        outer = self._apart_from(variable)
         if not isinstance(term, (Sum, Product)):
             return outer
         ends = (AtMost(term.low, variable), AtMost(variable, term.high))
         return outer.assuming(Whole(variable), *(end for end in ends if not end.has(S.Infinity, -S.Infinity)))
+
+    @_remembered
+    def _apart_from(self, variable: Symbol) -> Domain:
+        """A fact about a sum or product would send every question about its body back to the whole."""
+        kept = [fact for fact in self.facts if variable not in fact.free_symbols and not fact.has(Binder)]
+        return self if len(kept) == len(self.facts) else Domain(kept)
 
     def sign(self, term: Expr) -> int | None:
         """1, -1 or 0 when the term has that sign throughout."""
@@ -191,7 +198,7 @@ class Domain:
     def _follows(self, condition: Condition, effort: int) -> bool:
         if isinstance(condition, All):
             return all(self.holds(part, effort) for part in condition.args)
-        if condition in self.facts:
+        if condition in self._stated:
             return True
         if isinstance(condition, Whole):
             return self.is_integer(condition.args[0]) or self.is_integer(self.expanded(condition.args[0]))
@@ -214,6 +221,8 @@ class Domain:
     def _solver_agrees(self, condition: Condition, effort: int) -> bool:
         if not effort or (not self.facts and effort == QUICK_EFFORT):
             return False
+        if (answer := linear.refutes(self.facts, negate(condition), self.integers)) is not None:
+            return answer
         from derive.algebra import solver
 
         return solver.solve(self, negate(condition), effort).impossible

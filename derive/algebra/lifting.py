@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import sympy
 from sympy import Expr, Mul, S
@@ -29,6 +30,7 @@ _RANGED = {terms.Sum: "sum", terms.Product: "prod", terms.Integral: "int"}
 _ONE = tree.integer(1)
 
 
+@lru_cache(maxsize=8192)
 def lift(term: Term) -> Node:
     if isinstance(term, sympy.MatrixBase):
         return Node("matrix", tuple(tree.listing(map(lift, row)) for row in term.tolist()))
@@ -81,6 +83,7 @@ def _is_below(factor: Expr) -> bool:
     return bool(factor.is_Pow and factor.exp.is_Rational and factor.exp < 0)
 
 
+@lru_cache(maxsize=8192)
 def _rank(factor: Expr) -> tuple[object, ...]:
     """Numbers, then letters in alphabetical order, then brackets, functions and sums."""
     base = factor.base if factor.is_Pow else factor

@@ -18,7 +18,8 @@ from sympy import Expr, Symbol
 
 from derive.algebra import signs
 from derive.algebra.conditions import All, AtMost, Comparison, Condition, Either, Less
-from derive.algebra.terms import Term, subterms
+from derive.algebra.linear import connected, is_linear
+from derive.algebra.terms import subterms
 from derive.errors import Unsupported
 
 if TYPE_CHECKING:
@@ -36,31 +37,13 @@ class Outcome:
 
 
 def solve(domain: Domain, condition: Condition, effort: int) -> Outcome:
-    facts = _connected(domain, condition)
-    if _is_linear(condition):
-        linear = [fact for fact in facts if _is_linear(fact)]
+    facts = connected(domain.facts, condition)
+    if is_linear(condition):
+        linear = [fact for fact in facts if is_linear(fact)]
         outcome = _Problem(domain, linear=True).solve(condition, linear, effort)
         if outcome.impossible or len(linear) == len(facts):
             return outcome
     return _Problem(domain, linear=False).solve(condition, facts, effort)
-
-
-def _connected(domain: Domain, condition: Condition) -> list[Condition]:
-    """The facts that share a symbol with the condition, directly or through one another."""
-    facts = [(fact, fact.free_symbols) for fact in domain.facts if isinstance(fact, (Comparison, Either))]
-    reached, size = set(condition.free_symbols), -1
-    while size != len(reached):
-        size = len(reached)
-        reached = reached.union(*(symbols for _, symbols in facts if symbols & reached))
-    return [fact for fact, symbols in facts if symbols & reached or not symbols or not reached]
-
-
-def _is_linear(term: Term) -> bool:
-    if term.is_Mul:
-        return len(term.args) == 2 and term.args[0].is_Rational and _is_linear(term.args[1])
-    if term.is_Add or isinstance(term, (Condition, sympy.Min, sympy.Max, sympy.Abs)):
-        return all(map(_is_linear, term.args))
-    return bool(term.is_Rational or term.is_Symbol)
 
 
 class _Problem:
@@ -101,7 +84,7 @@ class _Problem:
         return _RELATIONS[condition.relation](self.term(condition.left), self.term(condition.right))
 
     def _is_whole(self, term: Expr) -> bool:
-        return _is_linear(term) and self.domain.is_integer(term)
+        return is_linear(term) and self.domain.is_integer(term)
 
     def term(self, term: Expr) -> Any:
         if term not in self.terms:

@@ -104,7 +104,7 @@ def _reported(blank: Result, claim: Claim, hearing: Hearing, explain: bool) -> R
         uses=tuple(dict.fromkeys(premise.source.text for premise in premises if not premise.assumed)),
         assumes=tuple(dict.fromkeys(premise.source.text for premise in premises if premise.assumed)),
         excluded=outcome.excluded if outcome.holds else (),
-        notes=(*blank.notes, *wording.notes, *outcome.notes),
+        notes=(*blank.notes, *wording.notes, *outcome.notes, *dict.fromkeys(outcome.record.notes)),
     )
     if not explain:
         return result

@@ -44,6 +44,13 @@ def _powers_merged(term: Term) -> Term:
     return term.replace(lambda part: part.is_Mul, merged) if not subterms(term, Packed) else term
 
 
+def has_own_form(node: Node, scope: Scope) -> bool:
+    """Whether the node asks for its value in a certain form, which a shorter one must not replace."""
+    while node.kind == "name" and node.text in scope.names:
+        node = scope.names[node.text].clauses[0].body
+    return node.kind == "op" and node.text in ("expand", "factor", "R0")
+
+
 def simplest(term: Term, context: Context) -> Term:
     """The shortest of a few equal forms."""
     return entrywise(lambda entry: _simplest(entry, context), term)
@@ -69,7 +76,8 @@ def derived_form(node: Node, scope: Scope, cell: int | None = None) -> Node | No
         node, scope = at_fixed_sizes(node, scope)
         context = context_for(scope)
         term = context.solve(lower(node, context))
-        form = simplest(term if cell is None else sympy.flatten(term)[cell], context)
+        term = term if cell is None else sympy.flatten(term)[cell]
+        form = term if has_own_form(node, scope) else simplest(term, context)
         # Saying that a formula equals itself tells nothing; multiplied out, it may.
         unchanged = canonical(lift(form)) == canonical(node) and _size(form) < _LARGEST_EXPANDED
         return lift(entrywise(context.domain.expanded, form) if unchanged else form)

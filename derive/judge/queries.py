@@ -13,7 +13,7 @@ from derive.algebra.terms import Inert, Packed, Term, subterms
 from derive.errors import InputError, Undefined, Unsupported
 from derive.judge.outcomes import Link, evaluator_for
 from derive.judge.points import points
-from derive.judge.presenting import simplest, step_printer
+from derive.judge.presenting import has_own_form, simplest, step_printer
 from derive.judge.proofs import excluded
 from derive.judge.refutation import DISAGREEMENT, Evidence
 from derive.judge.sizes import at_fixed_sizes
@@ -29,6 +29,7 @@ from derive.rules.lowering import context_for, lower
 from derive.rules.steps import describe
 
 _SPOT_CHECKS = 3
+_MANY_VARIABLES = 20  # with so many, one generic point says enough
 
 
 @dataclass(frozen=True)
@@ -76,9 +77,8 @@ def answer(formula: Formula, scope: Scope, explain: bool = False) -> Answer:
 def _exact(node: Node, scope: Scope, explain: bool, assumes: tuple[str, ...]) -> Answer:
     context = context_for(scope)
     term = context.solve(lower(node, context))
-    if not (node.kind == "op" and node.text in ("expand", "factor")):
-        term = simplest(term, context)
-    notes = [f"Not where ${place}$." for place in excluded(context)]
+    term = term if has_own_form(node, scope) else simplest(term, context)
+    notes = [*dict.fromkeys(context.record.notes), *(f"Not where ${place}$." for place in excluded(context))]
     if not subterms(term, Packed):  # the evaluator would take longer than the engine did
         _spot_check(Link(node, "=", lift(term), scope))
         if not term.free_symbols and subterms(term, Inert) and (found := _numeric(node, scope, assumes)):
@@ -90,7 +90,8 @@ def _exact(node: Node, scope: Scope, explain: bool, assumes: tuple[str, ...]) ->
 
 def _spot_check(link: Link) -> None:
     evidence = Evidence(link)
-    evidence.gather(points(link.statement, link.scope, _SPOT_CHECKS))
+    count = _SPOT_CHECKS if len(variables(link.left, link.scope)) < _MANY_VARIABLES else 1
+    evidence.gather(points(link.statement, link.scope, count))
     if "wrong" in evidence.standings():
         raise InputError(DISAGREEMENT)
     if evidence.hole is not None and not evidence.passed and not variables(link.left, link.scope):

@@ -11,7 +11,8 @@ Family = tuple[str, int]  # a head and its number of indices: ("\\phi", 2), ("f_
 @dataclass(frozen=True)
 class Vocabulary:
     # Indexed or applied names, each with the arguments to fill in when the text drops them.
-    # It settles `m(j+1)` against `u(1-u)`, and how `\phi_{jk-1}` splits.
+    # It settles `m(j+1)` against `u(1-u)`, and how `\phi_{jk-1}` splits. A fill-in is "" when no name is
+    # known, and starts with "^" when the argument is printed as a superscript, as in `N_i^{(t)}`.
     families: Mapping[Family, tuple[str, ...]] = field(default_factory=dict)
     # Plain names that some premise mentions. One of these is never a constant or a built-in function.
     variables: frozenset[str] = frozenset()

@@ -123,10 +123,12 @@ class Record:
 
     steps: list[Step] = field(default_factory=list)
     poles: list[Term] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # what a reader must be told even when no steps are shown
 
     def extend(self, other: Record) -> None:
         self.steps += other.steps
         self.poles += other.poles
+        self.notes += other.notes
 
 
 @dataclass
@@ -178,7 +180,7 @@ class Context:
         """Record one stage of a longer rule, with the steps of `work` beneath it."""
         inner = work.record if work else Record()
         self.record.steps.append(Step(name, before, change, tuple(inner.steps), self.domain))
-        self.record.poles += inner.poles
+        self.record.extend(Record([], inner.poles, inner.notes))
         return change.after
 
     def once(self, key: Hashable, compute: Callable[[Context], T]) -> T:
