@@ -11,6 +11,7 @@ from derive.algebra.export import from_digits, to_sympy
 from derive.algebra.lifting import lift
 from derive.algebra.terms import Inert, Packed, Term, subterms
 from derive.errors import InputError, Undefined, Unsupported
+from derive.judge.allowance import Allowance
 from derive.judge.outcomes import Link, evaluator_for
 from derive.judge.points import points
 from derive.judge.presenting import has_own_form, simplest, step_printer
@@ -91,7 +92,8 @@ def _exact(node: Node, scope: Scope, explain: bool, assumes: tuple[str, ...]) ->
 def _spot_check(link: Link) -> None:
     evidence = Evidence(link)
     count = _SPOT_CHECKS if len(variables(link.left, link.scope)) < _MANY_VARIABLES else 1
-    evidence.gather(points(link.statement, link.scope, count))
+    # The evaluator is far slower than the engine on a large table, and then the check is given up.
+    Allowance().trial(link.scope, lambda: evidence.gather(points(link.statement, link.scope, count)))
     if "wrong" in evidence.standings():
         raise InputError(DISAGREEMENT)
     if evidence.hole is not None and not evidence.passed and not variables(link.left, link.scope):

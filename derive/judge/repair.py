@@ -22,7 +22,9 @@ from derive.latex.printer import to_latex
 from derive.latex.tree import Node
 from derive.numeric.arrays import is_array
 from derive.numeric.values import Point, Value, is_exact
+from derive.paper.model import Scope
 from derive.results import Edit
+from derive.rules.lowering import rests_on_recurrence
 
 Edits = tuple[Edit, ...]
 Read = Callable[[str], Node]
@@ -153,7 +155,9 @@ class _Search:
 
     def _changes(self, node: Node, side: str) -> list[Change]:
         link = self.failure.link
-        return changes(node, self.text, link.scope, link.left if side == "right" else link.right)
+        found = changes(node, self.text, link.scope, link.left if side == "right" else link.right)
+        # A new index means working a recurrence out afresh, so those edits must not use up the allowance first.
+        return sorted(found, key=lambda change: _moves_recurrence(change, node, link.scope))
 
     def _guided(self, side: str) -> tuple[Iterator[Edits], Iterator[Edits]]:
         """The single edits of one side that work, and then the pairs. Nothing is done until they are drawn."""
@@ -263,6 +267,15 @@ class _Search:
         if form is None or canonical(form) == canonical(link.left):
             return None
         return (Edit(extent(target[0], self.text), to_latex(form)),)
+
+
+def _moves_recurrence(change: Change, node: Node, scope: Scope) -> bool:
+    for place in change.path:
+        definition = scope.families.get(node.family) if node.kind == "ref" else None
+        if definition and rests_on_recurrence(definition, scope):
+            return True
+        node = node.args[place]
+    return False
 
 
 def _to_complex(value: Value | None) -> complex | None:

@@ -77,6 +77,10 @@ def as_cases(options: list[tuple[Condition, Term]]) -> Term:
 
 
 def rests_on_recurrence(definition: Definition, scope: Scope) -> bool:
+    return Context(scope, _NO_FACTS).once(("rests", definition.family), lambda _: _recurs(definition, scope))
+
+
+def _recurs(definition: Definition, scope: Scope) -> bool:
     if definition.recursive:
         return True
     nodes = (node for clause in definition.clauses for node in clause.body.walk() if node.kind == "ref")
