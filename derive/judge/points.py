@@ -15,7 +15,8 @@ from derive.numeric.values import Point
 from derive.paper.model import Scope
 
 _SIMPLE = 3  # points before the first edge
-_ATTEMPTS = 12  # at each point
+_ATTEMPTS = 12  # at the first point, and half as many at the others
+_DESPERATE = 3  # the last few, which may settle for an inexact root
 _MISSES = 8  # failures in a row, once the edges are done, that end the supply
 
 
@@ -83,12 +84,12 @@ class _Supply:
             self._found.append(point)
 
     def _attempt(self, wishes: Mapping[str, Wish], turn: int) -> Point | None:
-        for attempt in range(_ATTEMPTS):
+        attempts = _ATTEMPTS // 2 if self._found else _ATTEMPTS
+        for attempt in range(attempts):
             rng = random.Random(turn * _ATTEMPTS + attempt)
             point = self._chooser.choose(wishes, self._fixed, rng, turn + attempt, attempt)
-            if point is not None:
-                point = self._solver.solve(point, rng, desperate=attempt >= _ATTEMPTS - 3)
-            if point is not None and self._domain.admits(point):
+            desperate = attempt >= attempts - _DESPERATE
+            if point is not None and (point := self._solver.solve(point, rng, desperate)) is not None:
                 return point
         return None
 

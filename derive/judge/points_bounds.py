@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import islice, product
 
 from flint import acb, fmpq
 
@@ -14,8 +15,8 @@ from derive.numeric.scalars import ZERO, Value
 from derive.numeric.values import Point, cells, exact, same, to_fraction
 
 _PROBES = fmpq(3, 7), fmpq(10, 7), fmpq(59, 7)
-_DIRECTIONS = {">": (1,), ">=": (1,), "<": (-1,), "<=": (-1,), "=": (1, -1)}
-_ROUNDS = 3
+_ORIENTED = {">": (1, ">"), ">=": (1, ">="), "<": (-1, ">"), "<=": (-1, ">="), "=": (1, "=")}
+_MOST_IMPLIED = 60  # inequalities from one elimination; dropping the rest only widens a range
 
 
 @dataclass
@@ -48,86 +49,89 @@ class Range:
 
 @dataclass(frozen=True)
 class _Linear:
-    """constant + Σ slope × name is at least zero, or above it if `strict`."""
+    """constant + Σ slope × name, in the `relation` "=", ">=" or ">" to zero."""
 
     constant: Value
     slopes: Mapping[str, Value]
-    strict: bool
+    relation: str
+
+    def cancelled(self, name: str, other: _Linear) -> _Linear:
+        """This plus the multiple of `other` that takes `name` out."""
+        factor = -self.slopes[name] / other.slopes[name]
+        slopes = {
+            each: slope
+            for each in {**self.slopes, **other.slopes}
+            if (slope := self.slopes.get(each, ZERO) + factor * other.slopes.get(each, ZERO))
+        }
+        relation = ">" if other.relation == ">" else self.relation
+        return _Linear(self.constant + factor * other.constant, slopes, relation)
+
+
+def _eliminated(forms: Sequence[_Linear], name: str) -> list[_Linear]:
+    """What `forms` ask of the other variables if `name` is to have a value: Fourier and Motzkin's step."""
+    mine = [form for form in forms if name in form.slopes]
+    if equation := next((form for form in mine if form.relation == "="), None):
+        implied = [form.cancelled(name, equation) for form in mine]
+    else:
+        lower, upper = ([form for form in mine if form.slopes[name] * sign > 0] for sign in (1, -1))
+        implied = [low.cancelled(name, high) for low, high in islice(product(lower, upper), _MOST_IMPLIED)]
+    return [form for form in (*forms, *implied) if form.slopes and name not in form.slopes]
 
 
 class Bounds:
-    """Linear conditions look ahead to the variables not yet chosen; others count once those are known."""
+    """Linear premises look ahead to the variables not yet chosen; others count once those are known."""
 
     def __init__(self, domain: Domain) -> None:
         self._domain = domain
-        self._linear: list[_Linear] = []
-        self._others: list[Constraint] = []
-        self.ties: list[frozenset[str]] = []  # the sets of variables that bound one another
-        in_equations: set[str] = set()
-        for constraint in domain.constraints:
-            forms = self._forms(constraint)
-            if constraint.relation == "=":
-                # Equations that share a variable have to be solved together, which is not our job.
-                if not forms or not in_equations.isdisjoint(constraint.names):
-                    continue
-                in_equations |= constraint.names
-            self._linear += forms
-            self._others += [] if forms else [constraint]
-            self.ties.append(constraint.names)
-        self._outer = {name: Range() for name in domain.names}
-        for _ in range(_ROUNDS):
-            for name in domain.names:
-                span = self.of(name, {})
-                self._outer[name] = span.whole() if name in domain.declared else span
+        forms = [(each, self._form(each)) for each in domain.constraints]
+        self._others = [each for each, form in forms if form is None and each.relation != "="]
+        self._projections = {tuple[str, ...](): [form for _, form in forms if form]}
+        # The sets of variables that bound one another. An equation that is not linear is solved later.
+        self.ties = [each.names for each, form in forms if form or each.relation != "="]
 
-    def _forms(self, constraint: Constraint) -> list[_Linear]:
-        if constraint.statement.kind == "when" or constraint.relation not in _DIRECTIONS:
-            return []
+    def _form(self, constraint: Constraint) -> _Linear | None:
+        if constraint.statement.kind == "when" or constraint.relation not in _ORIENTED:
+            return None
         names, difference = sorted(constraint.names), gap(constraint.link)
         if any(node.kind in ("call", "cases", "sum", "prod", "int", "op") for node in difference.walk()):
-            return []
+            return None
         base = {name: _PROBES[0] + place for place, name in enumerate(names)}
         far = {name: _PROBES[2] * (place + 1) ** 2 for place, name in enumerate(names)}
         nudged = [{**base, name: base[name] + 1} for name in names]
         try:
             values = [self._domain.evaluator.value(difference, point) for point in (base, far, *nudged)]
         except NO_VALUE:
-            return []
+            return None
         if any(type(value) is not fmpq for value in values):
-            return []
+            return None
         slopes = {name: value - values[0] for name, value in zip(names, values[2:], strict=True)}
         constant = values[0] - sum(slopes[name] * base[name] for name in names)
         if constant + sum(slopes[name] * far[name] for name in names) != values[1]:
-            return []
-        strict = "=" not in constraint.relation
-        return [
-            _Linear(constant * sign, {name: slope * sign for name, slope in slopes.items() if slope}, strict)
-            for sign in _DIRECTIONS[constraint.relation]
-        ]
+            return None
+        sign, relation = _ORIENTED[constraint.relation]
+        return _Linear(
+            constant * sign, {name: slope * sign for name, slope in slopes.items() if slope}, relation
+        )
 
-    def of(self, name: str, point: Point) -> Range:
-        span = replace(self._outer[name])
-        for form in self._linear:
-            if name in form.slopes:
-                self._narrow_by_form(span, name, form, point)
+    def of(self, name: str, point: Point, later: tuple[str, ...]) -> Range:
+        """`later` are the variables tied to `name` that `point` does not give yet."""
+        span = Range()
+        for form in self._without(later):
+            rest = [(point.get(other), slope) for other, slope in form.slopes.items() if other != name]
+            if name in form.slopes and all(type(value) is fmpq for value, _ in rest):
+                end = -sum((value * slope for value, slope in rest), form.constant) / form.slopes[name]
+                for is_low in (True, False) if form.relation == "=" else (form.slopes[name] > 0,):
+                    span.narrow(end, is_low, form.relation == ">")
         for constraint in self._others:
             if name in constraint.names and constraint.names <= {name, *point}:
                 with suppress(*NO_VALUE):
                     self._narrow_by_probing(span, name, constraint, point)
         return span
 
-    def _narrow_by_form(self, span: Range, name: str, form: _Linear, point: Point) -> None:
-        most, strict = form.constant, form.strict
-        for other, slope in form.slopes.items():
-            if other == name:
-                continue
-            outer = self._outer[other]
-            end, is_open = (outer.high, outer.open_high) if slope > 0 else (outer.low, outer.open_low)
-            end, is_open = (point[other], False) if other in point else (end, is_open)
-            if type(end) is not fmpq:
-                return
-            most, strict = most + slope * end, strict or is_open
-        span.narrow((ZERO - most) / form.slopes[name], form.slopes[name] > 0, strict)
+    def _without(self, names: tuple[str, ...]) -> list[_Linear]:
+        if names not in self._projections:
+            self._projections[names] = _eliminated(self._without(names[1:]), names[0])
+        return self._projections[names]
 
     def _narrow_by_probing(self, span: Range, name: str, constraint: Constraint, point: Point) -> None:
         """Read a bound off a condition that is linear in `name` alone. The rest are left to trial."""

@@ -49,7 +49,11 @@ class Chooser:
 
     def _grouped(self) -> list[list[str]]:
         """The variables that conditions tie together. Integers come first, and each next to its relatives."""
-        waiting = sorted(self._domain.names, key=lambda name: name not in self._domain.integers)
+        names = self._domain.names
+        if self._domain.costly:  # in the premises' order, so that claims agree on values and share the memo
+            mentioned = (name for each in self._domain.constraints for name in sorted(each.names))
+            names = tuple(dict.fromkeys((*mentioned, *names)))
+        waiting = sorted(names, key=lambda name: name not in self._domain.integers)
         groups = []
         while waiting:
             group = [waiting.pop(0)]
@@ -79,7 +83,7 @@ class Chooser:
             return True
         name = names[0]
         due = [each for each in self._conditions if name in each.names and each.names <= {name, *point}]
-        span = self._bounds.of(name, point)
+        span = self._bounds.of(name, point, tuple(names[1:]))
         for value in islice(self._candidates(name, span, point, attempt), _WIDTH):
             attempt.steps += 1
             if attempt.steps > _STEPS + len(point):
@@ -92,12 +96,17 @@ class Chooser:
 
     def _candidates(self, name: str, span: Range, point: Point, attempt: _Attempt) -> Iterator[Value]:
         wish, used = attempt.wishes[name], [value for value in point.values() if type(value) is fmpq]
+        if wish == "wide" and self._domain.costly:
+            attempt.rng.seed(f"{name}/{attempt.turn}")
         if span.members is not None:
             yield from attempt.rng.sample(span.members, len(span.members))
             return
+        if span.low is not None and span.low == span.high:
+            yield span.low
+            return
         counts = _whole_range(span, name in self._domain.declared) if name in self._domain.integers else None
         if counts is not None:
-            span, usual = counts, _counts(counts, wish, attempt, 5 if self._domain.costly else 8)
+            span, usual = counts, _counts(counts, wish, attempt, 4 if self._domain.costly else 8)
         elif name in self._domain.declared:
             return
         else:
@@ -143,7 +152,7 @@ def _rotated(values: Sequence[Value], turn: int) -> list[Value]:
 
 def _counts(span: Range, wish: Wish, attempt: _Attempt, most: int) -> list[Value]:
     low = span.low if span.low is not None else min(-4, span.high - most if span.high is not None else -4)
-    high = max(most, low + 4) if span.high is None else span.high
+    high = max(most, low + most // 2) if span.high is None else span.high
     spread = [low + k for k in range(int(min(high - low, most + 4)) + 1)]
     attempt.rng.shuffle(spread)
     simple = [] if wish == "wide" else _rotated([count for count in _COUNTS if count <= most], attempt.turn)

@@ -44,7 +44,7 @@ class Domain:
     declared: frozenset[str]  # the integers that a premise calls so; the others only look like counts
     constraints: tuple[Constraint, ...]
     families: tuple[Family, ...]  # unknown ones that premises speak of
-    costly: bool  # a differential recurrence in several indices is involved
+    costly: bool  # the work grows as a high power of the integers
 
     @property
     def evaluator(self) -> Evaluator:
@@ -116,9 +116,12 @@ def domain_of(statement: Node, scope: Scope) -> Domain:
 
 
 def _is_costly(equation: Node) -> bool:
+    """Whether a recurrence steps through three slots, or through two and takes derivatives."""
     left, right = unguarded(equation)[0].members[:2]
-    derivatives = [node for node in right.walk() if node.kind == "diff"]
-    return left.kind == "ref" and left.family[1] > 1 and bool(derivatives)
+    calls = [node for node in right.walk() if node.kind == "ref" and node.family == left.family]
+    pairs = (enumerate(zip(call.slots, left.slots, strict=False)) for call in calls)
+    stepping = {place for pair in pairs for place, (inner, outer) in pair if inner != outer}
+    return len(stepping) + any(node.kind == "diff" for node in right.walk()) >= 3
 
 
 def _references(node: Node, scope: Scope) -> Iterator[Node]:

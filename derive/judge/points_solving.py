@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from random import Random
 
@@ -19,36 +20,50 @@ from derive.paper.links import unguarded
 Stage = tuple[Sequence[Constraint], Sequence[str]]  # relations, and the variables that they are solved for
 
 _NUDGE = fmpq(1, 1 << 80)
+_RETREATS = 4
 _NEWTON_STEPS = 30
 _ROOT_ERROR = 1e-40
 
 
 class Solver:
-    """Its points are proposals: the caller checks them against every premise."""
+    """Gives only points that the domain admits."""
 
     def __init__(self, domain: Domain, fixed: frozenset[str]) -> None:
         self._domain, self._fixed = domain, fixed
         self._relations = sorted(
             (each for each in domain.constraints if each.relation == "="), key=lambda each: len(each.names)
         )
-        self._recipe: list[Stage] = []  # the last one that led to an admitted point
+        self._recipe: list[Stage] = []  # the first that led to an admitted point
+        self._safe: Point = {}  # that point
 
     def solve(self, point: Point, rng: Random, desperate: bool) -> Point | None:
         if all(self._domain.meets(relation, point) for relation in self._relations):
-            return point
-        try:
-            for reuse in (True, False) if self._recipe else (False,):
-                recipe = self._recipe if reuse else []
-                solved = self._follow(recipe, point) if reuse else self._explore(recipe, point, rng)
-                if solved is not None and self._domain.admits(solved):
-                    self._recipe = recipe
+            return point if self._domain.admits(point) else None
+        for method in [self._again] if self._recipe else [self._afresh, self._newton][: 1 + desperate]:
+            with suppress(*NO_VALUE, ZeroDivisionError):
+                if (solved := method(point, rng)) is not None:
                     return solved
-        except NO_VALUE:
-            pass
-        try:
-            return self._newton(point, rng) if desperate and not self._recipe else None
-        except (*NO_VALUE, ZeroDivisionError):
+        return None
+
+    def _again(self, point: Point, rng: Random) -> Point | None:
+        """Follow the recipe, drawing ever closer to the point where it worked until the premises hold."""
+        for _ in range(_RETREATS):
+            solved = self._follow(self._recipe, point)
+            if solved is not None and self._domain.admits(solved):
+                return solved
+            point = {
+                name: safe if name in self._domain.integers else safe + (point[name] - safe) / 4
+                for name, safe in self._safe.items()
+            }
+        return None
+
+    def _afresh(self, point: Point, rng: Random) -> Point | None:
+        recipe: list[Stage] = []
+        solved = self._explore(recipe, point, rng)
+        if solved is None or not self._domain.admits(solved):
             return None
+        self._recipe, self._safe = recipe, solved
+        return solved
 
     def _follow(self, recipe: Sequence[Stage], start: Point) -> Point | None:
         point: Point | None = start
@@ -154,7 +169,8 @@ class Solver:
             if not all(abs(step) < 1e12 for step in steps):
                 return None
             if all(abs(step) < _ROOT_ERROR / 1000 for step in steps):
-                return self._tidied(point, names)
+                root = self._tidied(point, names)
+                return root if self._domain.admits(root) else None
             gaps = self._gaps(relations, point)
         return None
 

@@ -40,6 +40,11 @@ def sample(statement, given=(), count=24):
         (r"x = 1 \text{ for } x < -5", (), lambda x: x < -5),
         ("a = 1", ("a, b, c > 0", "a + b + 2c = 1"), lambda a, b, c: a + b + 2 * c == 1 and min(a, b, c) > 0),
         ("x = 1", ("x^3 - a x + 2 = 0",), lambda a, x: x**3 - a * x + 2 == 0),
+        (
+            "a = 1",
+            ("a, b, c, d, s > 0", "s < 1", "a + b = s", "a + 2b + c + d = 1"),
+            lambda a, b, c, d, s: a + b == s and a + 2 * b + c + d == 1 and min(a, b, c, d) > 0,
+        ),
         ("x = 1", ("x^2 + y^2 = 7",), lambda x, y: abs(x * x + y * y - 7) < 1e-30),
         (
             "s = 1",
