@@ -16,7 +16,6 @@ from derive.manuscript.expander import expand
 from derive.manuscript.facts import Ledger
 from derive.manuscript.passages import passages
 from derive.manuscript.sources import Sources, Text
-from derive.manuscript.systems import System, systems
 from derive.results import Audit, Result
 
 _UNCHECKED = ("undecided", "premise")
@@ -33,7 +32,6 @@ class Task:
     entry: Entry
     step: int
     ledger: Ledger
-    systems: Sequence[System]
     ignored: bool
 
     @property
@@ -60,7 +58,7 @@ def prepare(path: str | os.PathLike[str]) -> Manuscript:
     found = entries(passages(expansion), expansion.sources)
     supplied, ignored = read_directives(expansion, found)
     ledger = Ledger(found, supplied)
-    odes, tasks, taken = systems(ledger), [], set()
+    tasks, taken = [], set()
     for entry in found:
         statement = entry.statement
         for step, sign in enumerate(statement.relations, 1):
@@ -77,7 +75,7 @@ def prepare(path: str | os.PathLike[str]) -> Manuscript:
                 if label not in taken
             )
             taken.add(label)
-            tasks.append(Task(label, file, line, column, entry, step, ledger, odes, silenced))
+            tasks.append(Task(label, file, line, column, entry, step, ledger, silenced))
     warnings = (
         expansion.warnings
         if found
@@ -97,7 +95,7 @@ def examine(task: Task) -> Result:
         if task.ignored:
             result = Result("", "undecided", "ignored, as a comment asks")
         else:
-            result = examine_step(task.ledger, task.systems, task.entry, task.step)
+            result = examine_step(task.ledger, task.entry, task.step).result
     except DeriveError as error:
         result = Result("", "undecided", getattr(error, "cause", str(error)))
     return _placed(result, task)

@@ -9,7 +9,7 @@ from itertools import islice
 
 from derive.judge.decimals import entries
 from derive.latex.tree import Node, free_names, integer, listing, name, substitute
-from derive.manuscript.contexts import variants, with_definitions
+from derive.manuscript.definitions import fullest, stages, variants
 from derive.manuscript.facts import Fact, coordinates, is_named, mentions
 from derive.manuscript.probes import failing_cells
 from derive.manuscript.questions import Question
@@ -32,8 +32,9 @@ def model_trials(question: Question, all_systems: Sequence[System]) -> Iterator[
             (system, list(check(question, system))) for system in earlier if _shares_names(names, system)
         )
         for rank, (system, trials) in enumerate(islice((pair for pair in found if pair[1]), _SYSTEMS)):
-            parameters = free_names(listing(system.rates.values()))
-            yield from (replace(trial, parameters=parameters, rival=rank > 0) for trial in trials)
+            yield from (
+                replace(trial, equations=system.equations, older=trial.older or rank > 0) for trial in trials
+            )
 
 
 def _shares_names(names: frozenset[str], system: System) -> bool:
@@ -50,7 +51,7 @@ def with_rates(base: Trial, all_systems: Sequence[System]) -> Iterator[Trial]:
 
 
 def at_rest(base: Trial, all_systems: Sequence[System]) -> Iterator[Trial]:
-    """A step about an equilibrium, given that one of the rates vanishes there, or that all do."""
+    """A step about an equilibrium, given that one of the rates vanishes there."""
     question = base.question
     for system in islice(before(all_systems, question.entry), _SYSTEMS):
         values = system.values_named_in(question.reading.node)
@@ -61,8 +62,12 @@ def at_rest(base: Trial, all_systems: Sequence[System]) -> Iterator[Trial]:
                 Fact(substitute(fact.right, values), "=", _ZERO, fact.entry) for fact in system.equations
             ]
             shared = [rest for rest in rests if mentions(rest.left) & mentions(question.reading.node)]
-            for relations in (*([rest] for rest in shared[:4]), *([rests] if 1 < len(rests) < 6 else [])):
-                yield replace(base, kind="relation", relations=tuple(relations))
+            for rest in shared[:4]:
+                related = replace(base, kind="relation", relation=rest)
+                yield related
+                zeros = frozenset(label.text for label in values.values()) - free_names(question.reading.node)
+                if (defined := fullest(related, values=zeros)).definitions:
+                    yield defined
             return
 
 
@@ -84,12 +89,19 @@ def _marked_alike(values: dict[str, Node], system: System) -> dict[str, Node]:
     return {other: values.get(other) or marked(other) for other in system.states} if values else {}
 
 
-def _contexts(base: Trial) -> Iterator[Trial]:
-    full = with_definitions(base)
-    yield full
-    yield from islice(variants(base, full), 6)
-    if full.definitions != base.definitions:
-        yield base
+def _contexts(base: Trial, count: int) -> Iterator[Trial]:
+    """With no definitions, with those that it needs, with the values of the parameters, and a few variants."""
+    found = stages(base)
+    yield from (base, *found)
+    values = frozenset(fact.left.text for fact in _constants((found or [base])[-1]))
+    if values and not base.unknowns[1]:
+        yield fullest(base, values=values)
+    yield from (replace(trial, older=True) for trial in islice(variants(base), count))
+
+
+def _constants(full: Trial) -> Iterator[Fact]:
+    for text in sorted(full.unknowns[0]):
+        yield from (fact for fact in full.question.definitions_of(text)[:1] if fact.is_constant)
 
 
 def _values_as_facts(
@@ -130,7 +142,7 @@ def _equilibrium(question: Question, system: System) -> Iterator[Trial]:
             facts = _values_as_facts(question, system, point, question.right)
             residue = listing(substitute(other, {state: values[state]}) for other in placed)
             base = Trial(question, "equilibrium", left, facts, about=about, residue=residue)
-            yield from islice(_contexts(base), 3)
+            yield from _contexts(base, 2)
 
 
 def _root(rate: Node, state: str) -> Node:
@@ -191,6 +203,13 @@ def _jacobian(question: Question, system: System) -> Iterator[Trial]:
     marked = system.values_named_in(printed)
     absent = dict.fromkeys(set(system.states) - free_names(printed) - set(marked), _ZERO)
     places = [("", _marked_alike(marked, system))]
+    named = [
+        question.left.slots,
+        *(slot.args for slot in question.left.slots),
+        *(node.args for node in question.entry.tuples),
+    ]
+    for values in (values for values in named if len(values) == size):
+        places.append((" at the point named", dict(zip(system.states, values, strict=True))))
     for point in printed_points(question.ledger, system, question.entry)[:3]:
         places += [(" at an equilibrium", point), (" at an equilibrium", point | marked)]
     places += [(" where the states that it leaves out are 0", marked | absent)] if absent else []
@@ -203,7 +222,7 @@ def _jacobian(question: Question, system: System) -> Iterator[Trial]:
             facts,
             about=f"the Jacobian of {system.place}{where}",
         )
-        for candidate in islice(_contexts(base), 4):
+        for candidate in _contexts(base, 2):
             yield candidate
             if marked and (simplified := _simplified_at_rest(candidate, system, point)):
                 yield simplified
@@ -278,7 +297,7 @@ def _reproduction_number(question: Question, system: System) -> Iterator[Trial]:
         return
     for free in _disease_free(question, system, question.right):
         base = Trial(question, "R0", _operator("R0"), model=system.model(free), about=f"R0 of {system.place}")
-        yield from islice(_contexts(base), 4)
+        yield from _contexts(base, 2)
 
 
 def _split(question: Question, system: System) -> Iterator[Trial]:
@@ -299,6 +318,4 @@ def _split(question: Question, system: System) -> Iterator[Trial]:
     for free in _disease_free(question, system, listing((question.right, *lefts))):
         for left in lefts:
             about = f"{letter} of the next-generation method for {system.place}"
-            yield from islice(
-                _contexts(Trial(question, "split", left, model=system.model(free), about=about)), 2
-            )
+            yield from _contexts(Trial(question, "split", left, model=system.model(free), about=about), 0)

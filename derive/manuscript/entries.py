@@ -28,10 +28,14 @@ class Entry:
     file: str
     line: int
     arrays: frozenset[str]  # the names that the words so far have called matrices, vectors or operators
+    tuples: tuple[Node, ...]  # those that stand by themselves just before it, as in "at $(K, 0)$"
 
     @property
     def setting(self) -> Setting:
         return self.passage.setting
+
+    def shares_sentence(self, other: Entry) -> bool:
+        return self.setting.sentence == other.setting.sentence
 
 
 def entries(passages: Sequence[Passage], sources: Sources) -> list[Entry]:
@@ -43,7 +47,14 @@ def entries(passages: Sequence[Passage], sources: Sources) -> list[Entry]:
         chains = [[member.text for member in chain.members] for _, chains in cut for chain in chains]
         vocabulary = vocabulary_for(chains, vocabulary)
         arrays: frozenset[str] = frozenset()
+        tuples: tuple[Node, ...] = ()
         for passage, its_statements in cut:
+            if (
+                not its_statements
+                and "," in passage.text.text
+                and (node := try_read(passage.text.text, vocabulary))
+            ):
+                tuples = (node, *tuples[:2]) if node.kind == "list" else tuples
             if len(passage.text) < 60 and is_no_number(passage):
                 arrays = arrays.union(_subjects(passage, its_statements, vocabulary))
             for statement in its_statements:
@@ -53,7 +64,19 @@ def entries(passages: Sequence[Passage], sources: Sources) -> list[Entry]:
                 file, line, _ = sources.locate(statement.text.place())
                 cues = cues_for(passage, statement)
                 found.append(
-                    Entry(len(found), statement, members, relations, known, cues, passage, file, line, arrays)
+                    Entry(
+                        len(found),
+                        statement,
+                        members,
+                        relations,
+                        known,
+                        cues,
+                        passage,
+                        file,
+                        line,
+                        arrays,
+                        tuples,
+                    )
                 )
                 _note_matrix(found[-1], matrices)
     return found

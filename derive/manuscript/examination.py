@@ -2,209 +2,206 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from derive.errors import DeriveError, InputError
-from derive.latex.printer import to_latex
-from derive.latex.tree import Node
 from derive.manuscript import contexts, dynamics, roles
+from derive.manuscript.definitions import leaves_out_a_dependence
 from derive.manuscript.entries import Entry
 from derive.manuscript.evidence import alarm
-from derive.manuscript.facts import Ledger, is_named
-from derive.manuscript.probes import Sign, domains, probe
+from derive.manuscript.facts import Fact, Ledger, is_named, mentions
+from derive.manuscript.obstacles import obstacle
+from derive.manuscript.probes import domains, probe
 from derive.manuscript.questions import Question, partners, questions
-from derive.manuscript.systems import System
-from derive.manuscript.trials import Trial
+from derive.manuscript.systems import System, systems
+from derive.manuscript.trials import Decision, Trial
 from derive.results import Result
 
 _MOST_READINGS = 4
 _MOST_JUDGED = 3
+_MOST_PARED = 8
 
 
 @dataclass
-class _Findings:
-    """What the trials of one step have shown."""
+class _Search:
+    """What the trials of one step have shown so far."""
 
-    result: Result | None = None  # it holds
+    holds: Decision | None = None
     failed: list[Trial] = field(default_factory=list)
     doubt: str = ""  # why it may hold, though that was not shown
     judged: int = 0
 
+    def run(self, trials: Iterable[Trial], accusing: bool = False) -> None:
+        """With `accusing`, a trial that fails may be grounds for an alarm."""
+        remaining = iter(trials)
+        while not self.holds and self.judged < _MOST_JUDGED:
+            try:
+                candidate = next(remaining, None)
+                if candidate is None:
+                    return
+                sign = "unknown" if obstacle(candidate) else probe(candidate, thorough=accusing)
+            except DeriveError:
+                continue
+            if sign == "holds":
+                self._confirm(candidate)
+            elif sign == "fails" and accusing:
+                self.failed.append(candidate)
 
-def examine_step(ledger: Ledger, systems: Sequence[System], entry: Entry, step: int) -> Result:
-    places = list(partners(entry, step))
-    first = next((place for place in places if entry.members[place]), places[0])
-    try:
-        asked = questions(ledger, entry, first, step)
-    except InputError as error:
-        return roles.unreadable(entry, step, error)
-    question = asked[0]
-    if plain := roles.needs_no_trial(question):
-        return plain
-    findings = _search(asked, systems)
-    if findings.result:
-        return findings.result
-    if not findings.doubt and not (is_named(question.right) and question.in_chain and not findings.failed):
-        for place in places[places.index(first) + 1 :][:2]:
-            if entry.members[place] and (sound := _holds(ledger, systems, entry, place, step)):
-                return sound
-    if not findings.doubt and (
-        found := alarm(question, findings.failed, _is_isolated(question, systems, findings))
+    def _confirm(self, candidate: Trial) -> None:
+        """A probe is only a hint. The judge decides, over the weakest domain on which the step holds."""
+        if candidate.relation and _is_refuted(candidate.relation, candidate.question):
+            return  # anything follows from a misprint
+        if not candidate.question.reading.benign:
+            self.doubt = self.doubt or f"it holds with {candidate.question.reading.note}; say which is meant"
+            return
+        if not candidate.about and leaves_out_a_dependence(candidate):
+            self.doubt = self.doubt or "it holds only if a name that is defined as varying is held fixed"
+            return
+        candidate = _pared(candidate)
+        result = roles.restatement(candidate) or self._judged(candidate)
+        if result.verdict in ("proved", "tested", "premise"):
+            self.holds = Decision(result, candidate)
+        else:
+            self.doubt = self.doubt or roles.why_not(result)
+
+    def _judged(self, candidate: Trial) -> Result:
+        self.judged += 1
+        for domain in domains(candidate):
+            result = candidate.verdict(domain)
+            if result.verdict in ("proved", "tested", "premise"):
+                return _credited(result, candidate)
+            if result.verdict == "undecided" and not any(
+                sign in result.method for sign in ("no value", "no point")
+            ):
+                break
+        return result
+
+
+@lru_cache(maxsize=8)
+def _systems(ledger: Ledger) -> Sequence[System]:
+    return systems(ledger)
+
+
+@lru_cache(maxsize=4096)
+def examine_step(ledger: Ledger, entry: Entry, step: int) -> Decision:
+    """A member is held against the one before it, or against an earlier one if that is unsound or opaque."""
+    first, *earlier = [place for place in partners(entry, step) if entry.members[place]] or [step - 1]
+    decision = _examine_pair(ledger, entry, first, step)
+    if (
+        decision.result.verdict in ("proved", "tested")
+        or not earlier
+        or entry.relations[step - 1] not in ("=", "approx")
     ):
-        return found
-    return roles.unsettled(question, findings.failed, findings.doubt)
+        return decision
+    before = examine_step(ledger, entry, first).result.verdict
+    if before in ("wrong", "rounding") or (before in ("premise", "undecided") and decision.trial is None):
+        other = _examine_pair(ledger, entry, earlier[0], step)
+        is_decided = other.result.verdict in ("proved", "tested") or (
+            other.trial and other.trial.about and before != "wrong"
+        )
+        if is_decided and (before in ("wrong", "rounding") or _is_opaque(entry, first)):
+            return other
+    return decision
 
 
-def _holds(ledger: Ledger, systems: Sequence[System], entry: Entry, first: int, second: int) -> Result | None:
+def _is_opaque(entry: Entry, place: int) -> bool:
+    """Whether a member holds a name or function that neither of its neighbours does."""
+    before, member, after = (
+        mentions(node) if node else frozenset() for node in entry.members[place - 1 : place + 2]
+    )
+    return not member <= before | after
+
+
+def _examine_pair(ledger: Ledger, entry: Entry, first: int, step: int) -> Decision:
     try:
-        asked = questions(ledger, entry, first, second)
+        asked = questions(ledger, entry, first, step)[:_MOST_READINGS]
+    except InputError as error:
+        return Decision(roles.unreadable(entry, step, error))
+    question, odes, search = asked[0], _systems(ledger), _Search()
+    if plain := roles.needs_no_trial(question):
+        return Decision(plain)
+    search.run(dynamics.model_trials(question, odes), accusing=True)
+    if not roles.is_new_name(question):
+        for reading in asked:
+            search.run(contexts.direct(reading, odes), accusing=reading is question)
+    # An inline step is listed only when it is decided, so these trials are spent on it only before an alarm.
+    if entry.passage.displayed and not roles.is_plainly_defined(question):
+        search.run(contexts.indirect(question, odes))
+    return (
+        search.holds
+        or _accused(question, search)
+        or Decision(roles.unsettled(question, search.failed, search.doubt))
+    )
+
+
+def _accused(question: Question, search: _Search) -> Decision | None:
+    if search.doubt or not search.failed:
+        return None
+    entry, step = question.entry, question.second
+    onward = _holds(question, question.first, step + 1)
+    isolated = bool(onward and not onward.result.uses and not is_named(question.right))
+    found = alarm(question, search.failed, isolated, lambda: bool(_holds(question, step, step + 1)))
+    if found and not entry.passage.displayed:
+        search.run(contexts.indirect(question, _systems(question.ledger)))
+    return search.holds or (None if search.doubt else found)
+
+
+def _holds(question: Question, first: int, second: int) -> Decision | None:
+    """The decision, if two other members of the question's chain can be shown to agree."""
+    entry = question.entry
+    if entry.relations[second - 1 : second] != ("=",) or not (entry.members[first] and entry.members[second]):
+        return None
+    try:
+        other = questions(question.ledger, entry, first, second)[0]
     except InputError:
         return None
-    if roles.needs_no_trial(asked[0]):
-        return None
-    result = _search(asked[:1], systems, brief=True).result
-    return result if result and result.verdict != "premise" else None
+    search = _Search()
+    if not roles.needs_no_trial(other) and not roles.is_new_name(other):
+        search.run(contexts.direct(other, _systems(question.ledger)))
+    return search.holds
 
 
-def _is_isolated(question: Question, systems: Sequence[System], findings: _Findings) -> bool:
-    entry, step = question.entry, question.second
+def _is_refuted(fact: Fact, question: Question) -> bool:
+    there = fact.entry
     if (
-        not findings.failed
-        or entry.relations[step : step + 1] != ("=",)
-        or is_named(question.right)
-        or is_named(question.left)
+        fact.supplied
+        or there.number >= question.entry.number
+        or not there.passage.displayed
+        and len(there.members) < 3
+        and fact.subject
     ):
         return False
-    result = _holds(question.ledger, systems, entry, question.first, step + 1)
-    return bool(result and not result.uses)
-
-
-def _search(asked: Sequence[Question], systems: Sequence[System], brief: bool = False) -> _Findings:
-    findings = _Findings()
-    for rank, question in enumerate(asked[:_MOST_READINGS]):
-        for candidate, sign in _probed(question, systems, brief or rank > 0):
-            if sign == "holds" and rank and not question.reading.benign:
-                findings.doubt = (
-                    findings.doubt or f"it holds with {question.reading.note}; say which is meant"
-                )
-            elif sign == "holds":
-                _confirm(candidate, findings)
-            elif sign == "fails" and not rank:
-                findings.failed.append(candidate)
-            elif (
-                sign == "unknown"
-                and rank
-                and question.reading.benign is False
-                and candidate.kind == "identity"
-            ):
-                findings.doubt = findings.doubt or f"it cannot be worked out with {question.reading.note}"
-            if findings.result or findings.judged >= _MOST_JUDGED:
-                return findings
-    return findings
-
-
-def _probed(question: Question, systems: Sequence[System], brief: bool) -> Iterator[tuple[Trial, Sign]]:
-    try:
-        for candidate in _trials(question, systems, brief):
-            if not roles.obstacle(candidate):
-                yield candidate, probe(candidate, thorough=candidate.kind == "identity" or candidate.primary)
-    except DeriveError:
-        return
-
-
-def _trials(question: Question, systems: Sequence[System], brief: bool) -> Iterator[Trial]:
-    """Every way to take the step, those that lean on the least first."""
-    if not brief:
-        yield from dynamics.model_trials(question, systems)
-    if roles.defines(question):
-        return
-    bare = Trial(question, "identity", roles.in_time(question.left, question))
-    if not is_named(question.left) or question.left in question.right.walk():
-        yield bare
-    bases = [replace(contexts.on_this_row(bare), kind="definitions"), *dynamics.with_rates(bare, systems)]
-    forms = list(contexts.earlier_forms(bare))
-    yield from forms
-    for base in (*bases, *forms[:2], *filter(None, [contexts.with_known_parts(bare)])):
-        full = contexts.with_definitions(base)
-        if full.definitions or full.model or (base.origin and base not in forms):
-            yield replace(full, primary=True)
-        if values := contexts.plugged_in(full):
-            valued = replace(contexts.with_definitions(base, values=values), kind="values")
-            yield valued
-            if not brief:
-                yield from (
-                    replace(t, kind="values", rival=True) for t in contexts.variants(base, valued, values)
-                )
-        if not brief:
-            yield from (replace(t, rival=True) for t in contexts.variants(base, full))
-    if not brief and not roles.is_laid_down(question):
-        yield from contexts.consequences(bare)
-        yield from dynamics.at_rest(bare, systems)
-
-
-def _confirm(candidate: Trial, findings: _Findings) -> None:
-    """A probe is only a hint. The judge decides, over the weakest domain on which the step holds."""
-    if contexts.leaves_out_a_dependence(candidate) and not candidate.about:
-        findings.doubt = findings.doubt or "it holds only if a name that is defined as varying is held fixed"
-        return
-    candidate = _pared(candidate)
-    findings.judged += 1
-    for domain in domains(candidate):
-        result = candidate.judged(domain)
-        if result.verdict in ("proved", "tested", "premise"):
-            findings.result = roles.restatement(candidate) or _credited(result, candidate)
-            return
-        if (
-            result.verdict == "undecided"
-            and "no value" not in result.method
-            and "no point" not in result.method
-        ):
-            break
-    if candidate.question.relation == "=" and not candidate.relations or not findings.doubt:
-        findings.doubt = findings.doubt or _why_not(result)
-
-
-def _why_not(result: Result) -> str:
-    if result.verdict == "undecided":
-        return result.method
-    point = ", ".join(f"${text} = {value}$" for text, value in (result.counterexample or {}).items())
-    return f"it holds at some values and fails at others{f' ({point})' if point else ''}; {roles.HOW_TO_GIVE}"
+    steps = range(1, len(there.members))
+    return any(examine_step(question.ledger, there, step).result.verdict == "wrong" for step in steps)
 
 
 def _pared(candidate: Trial) -> Trial:
     """The trial without the definitions that it does not need."""
-    if candidate.about or candidate.relations or len(candidate.definitions) > 8:
+    binds = any(
+        part.kind in ("diff", "prime", "sum", "prod", "int", "limit")
+        for part in candidate.link.statement.walk()
+    )
+    if binds or candidate.about or candidate.relation or not 1 < len(candidate.definitions) <= _MOST_PARED:
         return candidate
     for fact in reversed(candidate.definitions):
         smaller = replace(
             candidate, definitions=tuple(other for other in candidate.definitions if other is not fact)
         )
-        if (
-            fact.left.kind == "name"
-            and _is_algebra(candidate.link.statement)
-            and not roles.obstacle(smaller)
-            and probe(smaller) == "holds"
-        ):
+        if fact.left.kind == "name" and not obstacle(smaller) and probe(smaller) == "holds":
             candidate = smaller
     return candidate
 
 
-def _is_algebra(node: Node) -> bool:
-    return not any(part.kind in ("diff", "prime", "sum", "prod", "int", "limit") for part in node.walk())
-
-
 def _credited(result: Result, candidate: Trial) -> Result:
     """Say which lines the verdict rests on."""
+    result = candidate.crediting(result)
     if candidate.about:
         return replace(result, method=f"it is {candidate.about}: {result.method}")
-    facts = [fact for fact in candidate.facts if fact.source.text in result.uses + result.assumes]
-    uses = result.uses
-    if candidate.origin:
-        facts, uses = [candidate.origin, *facts], (to_latex(candidate.origin.statement), *uses)
-    lines = sorted(
-        {fact.entry.line for fact in facts}
-        | {p.source.line for p in (candidate.model.premises[:1] if candidate.model else ())}
-    )
-    source = f", from line{'s' * (len(lines) > 1)} {', '.join(map(str, lines))}" if lines else ""
-    return replace(result, method=result.method + source, uses=uses)
+    used = [fact.source for fact in candidate.facts if fact.source.text in result.uses + result.assumes]
+    used += [fact.source for fact in candidate.borrowed]
+    used += [premise.source for premise in candidate.model.premises[:1]] if candidate.model else []
+    lines = sorted({source.line for source in used})
+    where = f", from line{'s' * (len(lines) > 1)} {', '.join(map(str, lines))}" if lines else ""
+    return replace(result, method=result.method + where)

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 from derive.latex.printer import to_latex
-from derive.latex.tree import Node, chain, free_names, integer
+from derive.latex.tree import Node, chain, free_names, integer, listing
 from derive.manuscript.entries import Entry
 from derive.manuscript.passages import Setting
 from derive.paper.model import Formula
 
 ORDERS = ("<", "<=", ">", ">=")
+_RIDER = re.compile(r"[ ,{]*(?:(?P<reason>since|because|as |using)|where|with|for|when|if |at |provided|\()")
+_ORDERS_OF_GROWTH = ("O", "o", r"\Theta", r"\Omega", r"\mathcal{O}", r"\mathrm{O}")
+_PRIVATE = ("example", "exercise", "problem", "proof", "solution")
 _LOOK_BACK = 60  # earlier statements about one name that are looked through
 _LOOK_AHEAD = 12  # statements later in a sentence that may be its "where ..."
 
@@ -51,6 +56,15 @@ class Fact:
     def is_constant(self) -> bool:
         return self.left.kind == "name" and self.right.kind != "matrix" and not mentions(self.right)
 
+    @cached_property
+    def needs(self) -> frozenset[Hashable]:
+        """The names and families that it is defined by."""
+        return mentions(self.right) - free_names(listing(self.left.slots))
+
+    @cached_property
+    def is_usable(self) -> bool:
+        return not is_asymptotic(self.right) and not any(part.kind == "dots" for part in self.right.walk())
+
     @property
     def is_general(self) -> bool:
         """Whether it defines a name, or a family at every value of each of its slots."""
@@ -70,6 +84,14 @@ def mentions(node: Node) -> frozenset[Hashable]:
     return free_names(node).union(part.family for part in node.walk() if part.kind == "ref")  # type: ignore[misc]
 
 
+def is_asymptotic(node: Node) -> bool:
+    """Whether it holds an order of growth, which the reader may have taken for a function or a product."""
+    applied = [part for part in node.walk() if part.kind == "ref" and part.args[1].args]
+    for part in (part for part in node.walk() if part.kind == "mul"):
+        applied += [letter for letter, after in pairwise(part.args) if after.outer != after.span]
+    return any(part.text in _ORDERS_OF_GROWTH for part in applied)
+
+
 def bounded(fact: Fact) -> str:
     """The name to which an inequality or a membership gives a range, if it does."""
     if fact.relation not in (*ORDERS, "in"):
@@ -78,7 +100,7 @@ def bounded(fact: Fact) -> str:
     return next((side.text for side in sides if side.kind == "name"), "")
 
 
-@dataclass
+@dataclass(eq=False)
 class Ledger:
     entries: Sequence[Entry]
     supplied: list[Fact] = field(default_factory=list)
@@ -153,11 +175,22 @@ class Ledger:
         if (
             earlier
             and later
-            and _same_sentence(earlier[0].entry, here)
+            and here.shares_sentence(earlier[0].entry)
             and later[0].entry.passage is not here.passage
         ):
             return [*given, *earlier, *later]
         return [*given, *later, *earlier]
+
+    def ahead(self, subject: Hashable, here: Entry) -> list[Fact]:
+        """A name's definition a little further on, too far to have been derived from this statement."""
+        return [
+            fact
+            for fact in self.anywhere(subject)
+            if _LOOK_AHEAD < fact.entry.number - here.number <= _LOOK_BACK
+            and fact.entry.cues.mood != "supposes"
+            and fact.left.kind == "name"
+            and not fact.is_constant
+        ][:1]
 
     def anywhere(self, subject: Hashable) -> list[Fact]:
         return self._by_subject.get(subject, [])
@@ -176,7 +209,8 @@ class Ledger:
             if _qualifies(entry, here):
                 yield from self.of(entry)
         for entry in reversed(self.entries[max(0, here.number - count) : here.number]):
-            yield from (fact for fact in reversed(self.of(entry)) if _reaches(fact, here))
+            if not _qualifies(here, entry):  # or it has leant on this statement already
+                yield from (fact for fact in reversed(self.of(entry)) if _reaches(fact, here))
 
     def in_proof_of(self, subject: Hashable, theorem: Entry) -> list[Fact]:
         """What the proof after a theorem says of a subject, its conclusion first."""
@@ -206,30 +240,19 @@ def _is_head(node: Node) -> bool:
     return is_named(node) or bool(coordinates(node)) and all(map(is_named, coordinates(node)))
 
 
-def _same_sentence(one: Entry, other: Entry) -> bool:
-    return one.setting.sentence == other.setting.sentence
-
-
 def _qualifies(later: Entry, here: Entry) -> bool:
     """Whether a later statement is a rider to this one: "where q = 1 - p", "for k > 0"."""
-    if later is here or not _same_sentence(later, here) or later.members[0] == here.members[0]:
+    if later.number <= here.number or not here.shares_sentence(later) or later.members[0] == here.members[0]:
         return False
-    if later.passage is here.passage and later.relations[0] != "=":
-        return (
-            later.statement.rows[0] >= here.statement.rows[0]
-            and later.cues.mood != "follows"
-            or not later.statement.lead
-        )
-    words = later.statement.lead if later.passage is here.passage else here.passage.after[:40]
-    riders = ("where", "with", "for", "since", "because", "as ", "when", "if ", "at ", "provided")
-    opening = words.removeprefix(r"\text").lstrip(" ,({")
-    return opening.startswith(riders) and (later.cues.mood != "follows" or opening.startswith(riders[3:5]))
+    if later.passage is not here.passage:
+        opening = _RIDER.match(here.passage.after)
+        return bool(opening and (later.cues.mood != "follows" or opening["reason"]))
+    lead = later.statement.lead
+    return bool(_RIDER.match(lead.removeprefix(r"\text"))) or (not lead and later.relations[0] != "=")
 
 
 def _reaches(fact: Fact, here: Entry) -> bool:
     there = fact.entry
-    if _qualifies(here, there):
-        return False  # it has leant on this statement already
     if fact.is_constant or bounded(fact):
         passing = there.cues.mood == "supposes" and fact.is_constant
         if there.setting.section != here.setting.section or (
@@ -240,9 +263,6 @@ def _reaches(fact: Fact, here: Entry) -> bool:
         return not any("proof" in block for block, _ in here.setting.blocks)
     private = (block for block in there.setting.blocks if any(word in block[0] for word in _PRIVATE))
     return all(block in here.setting.blocks for block in private)
-
-
-_PRIVATE = ("example", "exercise", "problem", "proof", "solution")
 
 
 def is_near(one: Setting, other: Setting) -> bool:

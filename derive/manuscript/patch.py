@@ -64,7 +64,10 @@ def _in_source(edit: Edit, text: Text, sources: Sources) -> Change | None:
         first = last = anchors[0]
     else:
         return None
-    if re.search(r"\\[A-Za-z]+$", _typed(sources, first, first, 40)) and (new + _typed(sources, last, last + 1))[:1].isalpha():
+    if (
+        re.search(r"\\[A-Za-z]+$", _typed(sources, first, first, 40))
+        and (new + _typed(sources, last, last + 1))[:1].isalpha()
+    ):
         new = f" {new}"
     return first, last, new
 
@@ -87,7 +90,15 @@ def _file_diff(file: File, changes: list[Change]) -> str:
     for first, last, new in reversed(changes):
         if file.start <= first <= file.start + len(file.text):
             text = text[: first - file.start] + new + text[last - file.start :]
-    old_lines, new_lines = (re.findall(r".*\n|.+", file.mark + t.replace("\n", file.newline)) for t in (file.text, text))
-    name = os.path.relpath(file.name) if os.path.isabs(file.name) and not os.path.relpath(file.name).startswith("..") else file.name
+    old_lines, new_lines = (
+        re.findall(r".*\n|.+", file.mark + t.replace("\n", file.newline)) for t in (file.text, text)
+    )
+    name = (
+        os.path.relpath(file.name)
+        if os.path.isabs(file.name) and not os.path.relpath(file.name).startswith("..")
+        else file.name
+    )
     lines = difflib.unified_diff(old_lines, new_lines, name, name)
-    return "".join(line if line.endswith("\n") else f"{line}\n\\ No newline at end of file\n" for line in lines)
+    return "".join(
+        line if line.endswith("\n") else f"{line}\n\\ No newline at end of file\n" for line in lines
+    )

@@ -3,45 +3,105 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from typing import Literal
 from zlib import crc32
 
-from derive.errors import DeriveError, Undefined
-from derive.judge.outcomes import Link
-from derive.judge.points import points
+from derive.errors import DeriveError, LimitError, Undefined, Unsupported
+from derive.judge.outcomes import Link, evaluator_for
 from derive.judge.trials import SOUND, trial
 from derive.latex.tree import Node, chain, free_names, integer, listing, name
+from derive.limits import LIMITS
 from derive.manuscript.facts import Fact, bounded
 from derive.manuscript.lexicon import counters
-from derive.manuscript.trials import Trial
-from derive.numeric.values import Point, Value, exact
+from derive.manuscript.trials import Trial, minus
+from derive.numeric.values import Infinity, Point, Value, cells, divide, exact, same
 from derive.paper.dependence import variables
 
 Sign = Literal["holds", "fails", "unknown"]
+_MOST_SOLVED = 5
+_DEEPEST, _MOST_CASES = 400, 50_000
+_ZERO = exact(0)
 _WHOLE = Node("set", (), "Z")
 
 
+@contextmanager
+def _shallow() -> Iterator[None]:
+    """A probe's indices are small, so a recurrence that goes deep has no base case, and a long sum no end."""
+    before = LIMITS.depth, LIMITS.cases
+    LIMITS.depth, LIMITS.cases = min(LIMITS.depth, _DEEPEST), min(LIMITS.cases, _MOST_CASES)
+    try:
+        yield
+    finally:
+        LIMITS.depth, LIMITS.cases = before
+
+
+@_shallow()
+def refusal(candidate: Trial) -> str:
+    """Why the evaluator can make nothing of the trial, if it cannot."""
+    try:
+        trial(candidate.link, next(_generic_points(candidate, False)))
+    except LimitError:
+        return "it takes too long to work out, or a recurrence has no base case"
+    except DeriveError as error:
+        return str(error)
+    return ""
+
+
+@_shallow()
 def probe(candidate: Trial, thorough: bool = False) -> Sign:
     """`holds` if it does at any generic point; `fails` if it does wherever it has a value."""
-    sign: Sign = "unknown"
     try:
+        if candidate.relation:
+            return "holds" if _follows(candidate, candidate.relation) else "unknown"
         if candidate.residue and not _vanishes(candidate.residue, candidate):
             return "unknown"
-        link, supply = _supply(candidate, thorough)
-        for point in supply:
-            standings = _standings(link, point)
-            if standings and standings <= set(SOUND) and not candidate.relations:
+        sign: Sign = "unknown"
+        for point in _generic_points(candidate, thorough):
+            standings = _standings(candidate.link, point)
+            if standings and standings <= set(SOUND):
                 return "holds"
             if standings & {"wrong", "rounding"}:
-                if candidate.relations or not (thorough or _counted(candidate)):
-                    return "fails"
                 sign = "fails"
-            elif standings and "unknown" not in standings:
-                sign = "holds"
+                if not (thorough or _counted(candidate)):
+                    break
     except DeriveError:
         return "unknown"
     return sign
+
+
+def _follows(candidate: Trial, relation: Fact) -> bool:
+    """Whether the step's sides meet where the relation's do: in step with them, or on solving for one name."""
+    scope = candidate.link.scope
+    given, claimed = minus(relation.left, relation.right), minus(candidate.left, candidate.right)
+    shared = sorted(variables(given, scope) & variables(claimed, scope))
+    names = variables(listing((given, claimed)), scope)
+    counted = set(counters(listing((given, claimed))))
+    here, there = (
+        {text: exact(3 + size) if text in counted else _generic(text * (1 + size)) for text in names}
+        for size in (0, 1)
+    )
+
+    def gap(node: Node, point: Point) -> Value:
+        value = evaluator_for(scope).value(node, point)
+        if next(cells(value), ((0,), None))[0] or isinstance(value, Infinity):
+            raise Unsupported("a relation between arrays")
+        return value
+
+    start = gap(given, here)
+    if same(start, _ZERO) is not False:
+        return False
+    if same(gap(claimed, here) * gap(given, there), gap(claimed, there) * start):
+        return True
+    for text in (text for text in shared[:_MOST_SOLVED] if text not in counted):
+        rise = gap(given, {**here, text: here[text] + 1}) - start
+        if same(rise, _ZERO) is False:
+            root = {**here, text: here[text] - divide(start, rise)}
+            with suppress(Undefined):
+                if same(gap(given, root), _ZERO) and same(gap(claimed, root), _ZERO):
+                    return True
+    return False
 
 
 def _vanishes(residue: Node, candidate: Trial) -> bool:
@@ -70,16 +130,9 @@ def _standings(link: Link, point: Point) -> set[str]:
         return set()
 
 
-def _supply(candidate: Trial, thorough: bool) -> tuple[Link, Iterator[Point]]:
-    if not candidate.relations:
-        return candidate.link, _generic_points(candidate, thorough)
-    scope = candidate.scope(_whole(candidate, 1))
-    link = Link(candidate.left, candidate.link.relation, candidate.right, scope)
-    return link, points(link.statement, scope, 3)
-
-
 def _unknowns(candidate: Trial) -> list[str]:
-    return sorted(candidate.unknowns[0] | candidate.unknowns[1])
+    given = variables(candidate.relation.statement, candidate.link.scope) if candidate.relation else ()
+    return sorted(candidate.unknowns[0].union(candidate.unknowns[1], given))
 
 
 def _counted(candidate: Trial) -> list[str]:
@@ -130,6 +183,15 @@ def domains(candidate: Trial) -> Iterator[list[Node]]:
         if domain not in offered:
             offered.append(domain)
             yield domain
+
+
+def kindest_domain(candidate: Trial) -> list[Node]:
+    """Where to look for a counterexample and a fix: among positive values, and small ones if there is a series."""
+    ladder = list(domains(candidate))
+    is_series = any(
+        node.kind == "sum" and node.args[3].text == "inf" for node in candidate.link.statement.walk()
+    )
+    return ladder[-1] if is_series or len(ladder) < 3 else ladder[-2]
 
 
 def _stated(candidate: Trial) -> list[Fact]:

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from derive.errors import InputError
 from derive.judge.decimals import printed_number
+from derive.judge.restatement import canonical
 from derive.latex.reader import Reading, readings
 from derive.latex.tree import Node
 from derive.manuscript.cues import Cues
 from derive.manuscript.entries import Entry
-from derive.manuscript.facts import Ledger
+from derive.manuscript.facts import Fact, Ledger, is_named, key
 from derive.manuscript.sources import Text
+
+_REACH = 30  # statements
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Question:
     first: int  # the places of its two members in the chain
     second: int
     reading: Reading
+    _definitions: dict[Hashable, list[Fact]] = field(default_factory=dict, compare=False)
 
     @cached_property
     def text(self) -> Text:
@@ -47,6 +51,46 @@ class Question:
     @property
     def cues(self) -> Cues:
         return self.entry.cues
+
+    @property
+    def is_headed(self) -> bool:
+        """Whether it is the first step of an equation with a name alone on its left."""
+        is_first = not self.first and self.relation == "="
+        return is_first and is_named(self.left) and self.left not in self.right.walk()
+
+    @cached_property
+    def in_its_proof(self) -> list[Fact]:
+        """In a theorem, what the proof says of the left side."""
+        return self.ledger.in_proof_of(("left", self.left), self.entry) if "theorem" in self.cues else []
+
+    def definitions_of(self, subject: Hashable) -> list[Fact]:
+        """The definitions in force, the likeliest first. One further on is only a last resort."""
+        if subject not in self._definitions:
+            facts = [fact for fact in self.ledger.about(subject, self.entry) if fact.is_usable]
+            is_own = self.is_headed and subject == key(self.left)
+            ahead = [] if is_own else self.ledger.ahead(subject, self.entry)
+            self._definitions[subject] = [*facts[:1], *ahead, *facts[1:]] if facts else ahead
+        return self._definitions[subject]
+
+    def is_defined(self, node: Node) -> bool:
+        return bool(self.ledger.about(key(node), self.entry) or (node == self.left and self.in_its_proof))
+
+    def is_recent(self, there: Entry) -> bool:
+        """Whether a statement is close enough, in the same example or proof, to be surely the one meant."""
+        here = self.entry
+        reach = _REACH if there.setting.section == here.setting.section else _REACH // 2
+        is_open = there.setting.blocks[:1] in ((), here.setting.blocks[:1]) or "theorem" in there.cues
+        return is_open and abs(here.number - there.number) <= reach
+
+    def is_current(self, node: Node) -> bool:
+        return any(self.is_recent(fact.entry) for fact in self.ledger.about(key(node), self.entry)[:1])
+
+    def restates(self, fact: Fact) -> bool:
+        sides, stated = ([canonical(side) for side in (it.left, it.right)] for it in (self, fact))
+        return fact.relation == self.relation and stated in (
+            sides,
+            sides[::-1] if self.relation == "=" else [],
+        )
 
     @property
     def in_chain(self) -> bool:

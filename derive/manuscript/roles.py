@@ -6,22 +6,22 @@ import re
 from collections.abc import Sequence
 
 from derive.errors import DeriveError, InputError
-from derive.judge.points import points
-from derive.judge.trials import trial
 from derive.latex.printer import to_latex
-from derive.latex.tree import Node, bound_names, free_names, listing, name
-from derive.manuscript import contexts
+from derive.latex.tree import Node, listing
+from derive.manuscript.contexts import RECENT, bare
 from derive.manuscript.cues import defines_outright
+from derive.manuscript.definitions import stages
 from derive.manuscript.entries import Entry
-from derive.manuscript.facts import ORDERS, coordinates, is_named, key, mentions
+from derive.manuscript.facts import ORDERS, coordinates, is_asymptotic, is_named, key, mentions
+from derive.manuscript.obstacles import obstacle
+from derive.manuscript.probes import refusal
 from derive.manuscript.questions import Question
-from derive.manuscript.systems import state_of
+from derive.manuscript.systems import is_marked, state_of
 from derive.manuscript.trials import Trial
-from derive.paper.dependence import variables
 from derive.results import Result
 
-HOW_TO_GIVE = "a comment `derive: given ...` can supply the premise"
-_TIME = name("t")
+_HOW_TO_GIVE = "a comment `derive: given ...` can supply the premise"
+_LISTED = re.compile(r",.*(?:dots|\.\.\.)|\\math(?:bb|cal)", re.DOTALL)
 
 
 def _premise(question: Question, why: str) -> Result:
@@ -33,21 +33,13 @@ def _undecided(question: Question, why: str) -> Result:
 
 
 def unreadable(entry: Entry, step: int, error: InputError) -> Result:
-    head = entry.members[0]
-    if defines_outright(entry.statement, step) or (
-        step == 1 and head and is_named(head) and entry.cues.mood == "defines"
-    ):
+    head = entry.members[0] if step == 1 else None
+    if defines_outright(entry.statement, step) or (head and is_named(head) and entry.cues.mood == "defines"):
         return Result("", "premise", "a definition, which could not be read")
-    if step == 1 and head and head.kind == "name" and entry.relations[0] in ("in", "to"):
-        return Result("", "premise", "a range")
-    if (
-        step == 1
-        and head
-        and head.kind in ("name", "const")
-        and re.search(r"dots|\.\.\.", entry.statement.members[1].text)
-        and "," in entry.statement.members[1].text
-    ):
-        return Result("", "premise", "a range")
+    if head and head.kind in ("name", "const", "list"):
+        is_list = head.kind != "list" and _LISTED.search(entry.statement.members[1].text)
+        if entry.relations[0] == "in" or (is_list and len(entry.statement.members[1]) < 40):
+            return Result("", "premise", "a range")
     return Result("", "undecided", f"unreadable: {error.cause}")
 
 
@@ -60,164 +52,97 @@ def needs_no_trial(question: Question) -> Result | None:
         return _premise(question, "a range")
     if relation == "sim" and left.kind == "name" and right.kind == "ref" and right.args[1].args:
         return _premise(question, "a distribution")
-    if relation in (*ORDERS, "!=") and mentions(question.reading.node):
-        if question.cues.mood in ("supposes", "defines") and not question.first or _is_a_range(question):
-            return _premise(question, "a condition")
-    if contexts.is_asymptotic(question.reading.node) or relation in ("sim", "to", "propto"):
-        return _undecided(
-            question, "a statement about a limit or an order of growth, with no regime to judge it in"
-        )
+    if relation in (*ORDERS, "!=") and _is_a_condition(question):
+        return _premise(question, "a condition")
+    if is_asymptotic(question.reading.node) or relation in ("sim", "to", "propto"):
+        return _undecided(question, "it speaks of a limit, an order of growth or a proportion")
     return None
 
 
-def _is_a_range(question: Question) -> bool:
-    sides = [
-        item
-        for side in (question.left, question.right)
-        for item in (side.args if side.kind == "list" else (side,))
-    ]
-    bare = [side.args[0] if side.text == "abs" else side for side in sides]
-    return any(
-        side.kind in ("name", "const")
-        and side.text in ("i", side.text * (side.kind == "name"))
-        and not _is_defined(side, question)
-        for side in bare
-    )
-
-
-def _is_defined(node: Node, question: Question) -> bool:
-    ledger, entry = question.ledger, question.entry
-    if node.kind == "const":
-        return False
-    proved_later = "theorem" in question.cues and ledger.in_proof_of(("left", node), entry)
-    return bool(ledger.about(key(node), entry) or proved_later)
-
-
-def defines(question: Question) -> bool:
-    """Whether one side is a name that has no meaning yet."""
-    if question.relation != "=":
-        return False
-    heads = coordinates(question.left) or (question.left,)
+def _is_a_condition(question: Question) -> bool:
+    """An inequality that is supposed, or that bounds a name with no definition."""
     if (
-        all(is_named(head) and not _is_defined(head, question) for head in heads)
-        and question.left not in question.right.walk()
+        question.cues.mood in ("supposes", "defines")
+        and not question.first
+        and mentions(question.reading.node)
     ):
-        return (
-            question.left.kind == "ref"
-            or question.cues.mood != "follows"
-            or not free_names(question.right)
-            or not any(
-                f.relation == "=" and not f.subject and question.left.text in free_names(f.statement)
-                for f in question.ledger.recent(question.entry, 8)
-            )
-            and "*" not in question.left.text
-            and "{" not in question.left.text
-        )
-    return False
+        return True
+    sides = (item for side in (question.left, question.right) for item in coordinates(side) or (side,))
+    plain = (side.args[0] if side.text == "abs" else side for side in sides)
+    return any(side.text == "i" or (side.kind == "name" and not question.is_defined(side)) for side in plain)
 
 
-def is_laid_down(question: Question) -> bool:
-    return question.cues.mood == "defines" and is_named(question.left) and not question.first
+def _is_new(node: Node, question: Question) -> bool:
+    return all(is_named(head) and not question.is_defined(head) for head in coordinates(node) or (node,))
 
 
-def in_time(node: Node, question: Question) -> Node:
-    """`d/dt` of states is a time derivative, not a partial one."""
-    states = question.entry.vocabulary.states
-
-    def converted(part: Node) -> Node:
-        if part.kind == "diff" and part.args[1] == _TIME and free_names(part.args[0]) & states:
-            return Node("prime", (part.args[0], part.args[2]), "", part.span, part.outer)
-        return part
-
-    changed = node.rebuilt(converted)
-    return node if changed == node else changed
+def is_new_name(question: Question) -> bool:
+    """Whether the left side is a name, or a tuple of names, with no meaning yet."""
+    is_alone = question.left not in question.right.walk()
+    return question.relation == "=" and is_alone and _is_new(question.left, question)
 
 
-def obstacle(candidate: Trial) -> str:
-    """Why the trial would take a name for a plain number that is not one, if it would."""
-    question, scope = candidate.question, candidate.link.scope
-    sides = listing((candidate.left, candidate.right, *(fact.statement for fact in candidate.facts)))
-    states = question.entry.vocabulary.states.difference(scope.names)
-    for part in sides.walk() if not candidate.about else ():
-        if part.kind == "diff":
-            body, variable = part.args[0], part.args[1].text
-            behind = variables(body, scope) | free_names(body)
-            if behind and variable not in behind or (variable == "t" and behind & states):
-                return f"nothing says how ${to_latex(body)}$ depends on ${variable}$"
-        elif bound_names(part) or part.kind == "int":
-            varying = variables(part.args[0], scope) & states
-            if varying and part.args[1].text not in states:
-                return f"${min(varying)}$ is an unknown function of time"
-    loose = _loose_arrays(sides, candidate)
-    return f"${loose}$ is a matrix, vector or operator that is not written out" if loose else ""
-
-
-def _loose_arrays(sides: Node, candidate: Trial) -> str:
-    question, scope = candidate.question, candidate.link.scope
-    names = sorted(free_names(sides).difference(scope.names))
-    called = question.entry.arrays | question.entry.vocabulary.arrays
-    for text in names:
-        if text in called or re.match(r"\\(?:mathbf|boldsymbol|vec|mathbb\{I)", text):
-            return text
-    for part in sides.walk():
-        if (
-            part.kind == "call"
-            and part.text in ("transpose", "det", "trace")
-            and part.args[0].kind != "matrix"
-        ):
-            if not any(node.kind == "matrix" for fact in candidate.definitions for node in fact.right.walk()):
-                return min(free_names(part), default="")
-    capitals = [
-        text
-        for text in names
-        if re.fullmatch(r"[A-Z]|\\hat\{.\}", text) and text not in question.entry.vocabulary.states
-    ]
-    written = any(part.kind == "matrix" for part in sides.walk())
-    return (
-        capitals[0]
-        if "matrices" in question.cues and len(capitals) > 1 and not written and not candidate.definitions
-        else ""
+def is_plainly_defined(question: Question) -> bool:
+    """A new name may yet have been solved for, from an equation before it or at an equilibrium."""
+    if not is_new_name(question):
+        return False
+    if question.left.kind != "name" or question.cues.mood == "defines" or not mentions(question.right):
+        return True
+    recent = question.ledger.recent(question.entry, RECENT)
+    return not is_marked(question.left.text) and all(
+        key(question.left) not in mentions(f.statement) for f in recent
     )
 
 
 def restatement(candidate: Trial) -> Result | None:
     """A step that only says again what was laid down is no more than a premise."""
     question = candidate.question
-    odes = candidate.model.premises if candidate.model else ()
-    for fact in filter(None, (candidate.origin, *candidate.definitions)):
-        if not candidate.about and contexts.restates(question, fact):
-            if fact.entry.number > question.entry.number:
-                return _premise(
-                    question, f"a theorem's statement, which its proof reaches at line {fact.entry.line}"
-                )
-            return _premise(question, f"it restates line {fact.entry.line}")
-    if state_of(question.left) and any(ode.statement.members[1] == question.right for ode in odes):
+    if candidate.about:
+        return None
+    for fact in filter(question.restates, (*candidate.borrowed, *candidate.definitions)):
+        if fact.entry.number > question.entry.number:
+            return _premise(question, f"it is stated here, and again at line {fact.entry.line}")
+        return _premise(question, f"it restates line {fact.entry.line}")
+    if candidate.model and candidate.model.rates.get(state_of(question.left)) == question.right:
         return _premise(question, "it restates an ODE")
     return None
 
 
+def why_not(result: Result) -> str:
+    """Why a step that holds at some point was not found to hold."""
+    if result.verdict == "undecided":
+        return result.method
+    values = (result.counterexample or {}).items()
+    point = ", ".join(f"${text} = {value}$" for text, value in values if "(" not in text)
+    return f"it holds at some values and fails at others{f' ({point})' if point else ''}; {_HOW_TO_GIVE}"
+
+
 def unsettled(question: Question, failed: Sequence[Trial], doubt: str) -> Result:
-    left, right, cues = question.left, question.right, question.cues
-    if question.relation == "=":
-        for side in (left, right) if question.in_chain else (left,):
-            heads = coordinates(side) or (side,)
-            if all(is_named(head) and not _is_defined(head, question) for head in heads):
-                return _premise(question, f"it defines ${to_latex(side)}$")
-        if is_named(left) and not question.first and (cues.mood != "follows" or not mentions(right)):
-            return _premise(question, f"it defines ${to_latex(left)}$ anew")
-        if not doubt and _is_an_ode(question):
-            return _premise(question, "a differential equation or its initial value")
-        if (
-            not doubt
-            and cues.mood in ("supposes", "defines")
-            and mentions(question.reading.node)
-            and (not question.first or not mentions(right))
-        ):
-            return _premise(question, "a condition, or an equation to solve")
+    kind = _kind_of_premise(question, doubt) if question.relation == "=" else ""
+    if kind and not any(candidate.belongs for candidate in failed):
+        return _premise(question, kind)
     return _undecided(question, doubt or _missing(question, failed))
 
 
+def _kind_of_premise(question: Question, doubt: str) -> str:
+    left, right, mood = question.left, question.right, question.cues.mood
+    for side in (left, right):
+        if _is_new(side, question) and (side is left or question.in_chain or not mentions(left)):
+            return f"it defines ${to_latex(side)}$"
+    if question.is_headed and (mood != "follows" or not mentions(right) or not question.is_current(left)):
+        return f"it defines ${to_latex(left)}$ anew"
+    if state_of(left) or (not doubt and _is_an_ode(question)):
+        return "a differential equation or its initial value"
+    is_asked = mood in ("supposes", "defines") and (not question.first or not mentions(right))
+    return (
+        "a condition, or an equation to solve"
+        if is_asked and not doubt and mentions(question.reading.node)
+        else ""
+    )
+
+
 def _is_an_ode(question: Question) -> bool:
+    """An equation in the derivatives of an unknown function, and not a step that works one out."""
     if (
         question.first
         and mentions(question.left)
@@ -226,41 +151,29 @@ def _is_an_ode(question: Question) -> bool:
     ):
         return False
     bodies = [part.args[0] for part in question.reading.node.walk() if part.kind in ("prime", "diff")]
-    if state_of(question.left):
+    if any(_is_new(body, question) for body in bodies):
         return True
-    unknown = [body for body in bodies if is_named(body) and not _is_defined(body, question)]
-    return bool(unknown) or (
-        bool(bodies)
-        and question.cues.mood != "follows"
-        and not question.in_chain
-        and question.left.kind not in ("prime", "diff")
-    )
+    return bool(bodies) and question.cues.mood != "follows" and question.left.kind not in ("prime", "diff")
 
 
 def _missing(question: Question, failed: Sequence[Trial]) -> str:
     if question.relation == "approx" and mentions(question.reading.node):
         return "an approximation, with no stated accuracy or values"
-    full = contexts.with_definitions(Trial(question, "definitions", in_time(question.left, question)))
+    for candidate in failed:
+        if candidate.belongs:
+            return f"it is not {candidate.about} as that stands; it may rest on more that is said in words"
+        if candidate.origin and not candidate.parts:
+            return f"it differs from line {candidate.origin.entry.line}, and may be a special case or a new definition"
+    start = bare(question)
     try:
-        if reason := obstacle(full):
+        nearest = min((*stages(start), start), key=lambda trial: len(trial.lopsided))
+        if reason := obstacle(nearest) or refusal(nearest):
             return reason
-        if not failed:
-            trial(full.link, next(points(full.link.statement, full.link.scope, 1), {}))
     except DeriveError as error:
-        return error.cause if isinstance(error, InputError) else str(error)
-    origin = next((candidate.origin for candidate in failed if candidate.origin), None)
-    if origin and origin.left == question.left:
-        return f"it differs from line {origin.entry.line}, and may be a new definition or a special case"
-    left, right = full.unknowns
-    names = ", ".join(f"${text}$" for text in sorted(left ^ right or left)[:5])
-    unknown = sorted(
-        {
-            node.text
-            for node in full.link.statement.walk()
-            if node.kind == "ref" and node.family not in full.link.scope.families
-        }
-    )
-    needed = names or ", ".join(f"${text}$" for text in unknown)
+        return getattr(error, "cause", str(error))
+    refs = (node for node in listing((question.left, question.right)).walk() if node.kind == "ref")
+    functions = {node.text for node in refs if node.family not in nearest.link.scope.families}
+    needed = sorted(nearest.lopsided | functions or nearest.unknowns[0])
     if not needed:
         return "the numbers differ, which the words around it or another convention may explain"
-    return f"it is no identity, and needs more about {needed}; {HOW_TO_GIVE}"
+    return f"it is no identity, and needs more about {', '.join(f'${text}$' for text in needed[:5])}; {_HOW_TO_GIVE}"

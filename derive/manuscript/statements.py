@@ -6,6 +6,7 @@ The reader refuses a formula whole. Cutting first means that one unreadable memb
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from derive.manuscript.sources import Text
@@ -106,7 +107,18 @@ def statements(formula: Text) -> list[Statement]:
             carried.rows += rows[1:]
         else:
             chains.append((run, Statement(members, relations, rows, run.lead)))
-    return [chain for _, chain in chains]
+    return [chain for _, chain in chains] + list(_in_asides(formula, runs))
+
+
+def _in_asides(formula: Text, runs: list[_Piece]) -> Iterator[Statement]:
+    """The statements inside a remark such as `\\text{(since $x = 2$)}`."""
+    for words in re.finditer(_WORDS, formula.text):
+        if not any(run.start <= words.start() < run.end for run in runs):
+            row = max((run.row for run in runs if run.start < words.start()), default=0)
+            for inline in re.compile(r"\$([^$]+)\$").finditer(formula.text, *words.span()):
+                lead = formula.text[words.start() : inline.start()].lower()
+                for chain in statements(formula[slice(*inline.span(1))]):
+                    yield Statement(chain.members, chain.relations, [row] * len(chain.members), lead)
 
 
 def _unwrapped(formula: Text) -> Text:

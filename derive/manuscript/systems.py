@@ -54,6 +54,10 @@ class System:
         return {state: value for state, value in marked.items() if state and state not in names}
 
 
+def is_marked(text: str) -> bool:
+    return bool(_ACCENT.search(text) or _MARK.search(text))
+
+
 def state_of(node: Node) -> str:
     """The state whose rate of change the node is."""
     is_rate = node.kind == "prime" or (node.kind == "diff" and node.args[1] == name("t"))

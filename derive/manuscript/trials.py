@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from derive.errors import InputError
-from derive.judge.claims import judge
+from derive.errors import DeriveError, InputError
+from derive.judge.claims import judge, premises_used
+from derive.judge.links import judge_link
 from derive.judge.outcomes import Link
 from derive.latex.printer import to_latex
 from derive.latex.tree import Node, chain, free_names, integer, listing
 from derive.latex.vocabulary import Vocabulary
 from derive.manuscript.facts import Fact
 from derive.manuscript.questions import Question
-from derive.paper.dependence import variables
+from derive.paper.dependence import premises_behind, variables
 from derive.paper.draft import assemble
 from derive.paper.links import links
 from derive.paper.model import Claim, Formula, Model, Premise, Scope
-from derive.paper.operators import operators
 from derive.results import Edit, Result
 
 Kind = Literal[
@@ -33,14 +33,14 @@ class Trial:
     kind: Kind
     left: Node  # the printed left side, or what the manuscript says it is
     definitions: tuple[Fact, ...] = ()
-    relations: tuple[Fact, ...] = ()
+    relation: Fact | None = None  # the equation or inequality that it may follow from
     model: Model | None = None
     origin: Fact | None = None  # the earlier equation that gives `left`
     about: str = ""  # what `left` is, when a system of ODEs gives it
-    parameters: frozenset[str] = frozenset()  # the names in that system
+    equations: tuple[Fact, ...] = ()  # that system
     residue: Node | None = None  # what must vanish for `left` to be right
-    primary: bool = False  # it takes the latest definitions
-    rival: bool = False  # it takes an earlier definition, or leaves one out
+    parts: tuple[Fact, ...] = ()  # the earlier equations that give parts of `left`; `origin` is the first
+    older: bool = False  # a later system fits as well
 
     @property
     def right(self) -> Node:
@@ -55,15 +55,48 @@ class Trial:
         """The undefined names behind each side."""
         return variables(self.left, self.link.scope), variables(self.right, self.link.scope)
 
+    @cached_property
+    def unknown_functions(self) -> tuple[frozenset[Hashable], ...]:
+        """The functions and sequences with no definition behind each side."""
+        scope = self.link.scope
+        behind = (
+            listing((side, *(premise.statement for premise in premises_behind(side, scope))))
+            for side in (self.left, self.right)
+        )
+        refs = ({node.family for node in side.walk() if node.kind == "ref"} for side in behind)
+        return tuple(frozenset(families.difference(scope.families)) for families in refs)
+
+    @property
+    def belongs(self) -> bool:
+        """Whether it is held against the latest system of its shape, and has no name from elsewhere."""
+        own = self.unknowns[0] | free_names(listing(fact.statement for fact in self.equations))
+        return bool(self.about) and not self.older and self.unknowns[1] <= own
+
+    @property
+    def lopsided(self) -> frozenset[str]:
+        return self.unknowns[0] ^ self.unknowns[1]
+
+    @property
+    def borrowed(self) -> tuple[Fact, ...]:
+        return self.parts or ((self.origin,) if self.origin else ())
+
+    def crediting(self, result: Result) -> Result:
+        """The result, with the equations behind `left` among those that it uses."""
+        texts = [*(fact.source.text for fact in (*self.borrowed, *self.equations)), *result.uses]
+        return replace(result, uses=tuple(dict.fromkeys(texts)))
+
     @property
     def facts(self) -> tuple[Fact, ...]:
-        return self.definitions + self.relations
+        return (*self.definitions, self.relation) if self.relation else self.definitions
 
     def scope(self, domain: Sequence[Node] = ()) -> Scope:
         """`domain` holds the conditions that are guessed, or taken from the words near by."""
         premises = [
             *(Premise(fact.source, fact.statement) for fact in self.definitions),
-            *(Premise(fact.source, _constraint(fact), assumed=not fact.supplied) for fact in self.relations),
+            *(
+                Premise(fact.source, _constraint(fact), assumed=not fact.supplied)
+                for fact in filter(None, [self.relation])
+            ),
             *(Premise(Formula(to_latex(condition)), condition, assumed=True) for condition in domain),
         ]
         parts = [link for premise in premises for link in links(premise)]
@@ -78,20 +111,41 @@ class Trial:
         refs = (node for node in everything.walk() if node.kind == "ref")
         families = {ref.family: ("",) * len(ref.args[1].args) for ref in refs}
         families |= {family: known.families[family] for family in families if family in known.families}
-        known = replace(known, families=families, variables=free_names(everything), states=frozenset())
-        if self.model is None:
-            return replace(known, states=self.question.entry.vocabulary.states - self._defined)
-        states = self.question.entry.vocabulary.states.union(self.model.states) - self._defined
-        return replace(
-            known, states=states, operators=frozenset(operators()), words=frozenset({self.model.name})
+        known = replace(known, families=families, variables=free_names(everything))
+        states = known.states.union(self.model.states if self.model else ())
+        defined = (fact.left.text for fact in self.definitions if fact.left.kind == "name")
+        used = frozenset(node.text for node in everything.walk() if node.kind == "op")
+        words = frozenset({self.model.name} if self.model else ())
+        return replace(known, states=states.difference(defined), operators=used, words=words)
+
+    def verdict(self, domain: Sequence[Node]) -> Result:
+        """The judge's verdict on the trees as they stand."""
+        text, statement = self.question.text.text, self.link.statement
+        try:
+            claim = Claim("", self.scope(domain))
+            outcome = judge_link(replace(self.link, scope=claim.scope))
+        except DeriveError as error:
+            return Result("", "undecided", getattr(error, "cause", str(error)), text)
+        premises = premises_used(statement, claim)
+        uses, assumes = (
+            tuple(dict.fromkeys(premise.source.text for premise in premises if premise.assumed == assumed))
+            for assumed in (False, True)
+        )
+        return Result(
+            "",
+            outcome.verdict,
+            outcome.method,
+            text,
+            read_as=to_latex(self.question.reading.node),
+            faults=tuple(failure.fault for failure in outcome.failures),
+            uses=uses,
+            assumes=assumes,
+            excluded=outcome.excluded,
+            notes=outcome.notes,
         )
 
-    @property
-    def _defined(self) -> frozenset[str]:
-        return frozenset(fact.left.text for fact in self.definitions if fact.left.kind == "name")
-
-    def judged(self, domain: Sequence[Node] = (), repair: bool = False) -> Result:
-        """The judge's result, with its spans and its fix in terms of the whole step."""
+    def finding(self, domain: Sequence[Node]) -> Result:
+        """The judge's result on the printed text, with a fix. Its spans are in terms of the whole step."""
         question, text = self.question, self.question.text.text
         try:
             scope = self.scope(domain)
@@ -105,13 +159,13 @@ class Trial:
             ),
         )
         if self.left is question.left:
-            return judge(Claim("", scope, Formula(text)), repair=repair)
+            return judge(Claim("", scope, Formula(text)))
         sign = (
             question.entry.statement.relations[question.second - 1].text if question.relation != "=" else ""
         )
         shift = len(text) - len(question.right_text) - len(sign) - 1
         printed = f"{sign} {question.right_text}"
-        result = judge(Claim("", scope, Formula(printed), equals=Formula(to_latex(self.left))), repair=repair)
+        result = judge(Claim("", scope, Formula(printed), equals=Formula(to_latex(self.left))))
         return replace(
             result,
             printed=text,
@@ -122,6 +176,12 @@ class Trial:
             ),
             faults=tuple(replace(f, span=(f.span[0] + shift, f.span[1] + shift)) for f in result.faults),
         )
+
+
+@dataclass(frozen=True)
+class Decision:
+    result: Result
+    trial: Trial | None = None  # the one that decided it
 
 
 def _constraint(fact: Fact) -> Node:

@@ -1,0 +1,192 @@
+"""When a worked number that comes out differently is worth an alarm."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from fractions import Fraction
+
+from derive.errors import DeriveError
+from derive.judge.decimals import entries, printed_number
+from derive.judge.edits import splice
+from derive.judge.outcomes import Link, evaluator_for
+from derive.judge.trials import trial
+from derive.latex.tree import Node, listing
+from derive.manuscript.facts import Fact, is_near, mentions
+from derive.manuscript.trials import Trial
+from derive.numeric.values import to_fraction
+from derive.results import Edit, Result
+
+_UNITS = tuple(map(Fraction, (100, 1000, 10**6, 60, 3600, 24, 365)))
+_TRIGONOMETRY = ("sin", "cos", "tan", "cot", "sec", "csc", "arcsin", "arccos", "arctan")
+_RECALLED = 12  # statements back from which a number may have been copied
+
+
+def numbers_disagree(candidate: Trial) -> bool:
+    """For a trial with no unknowns that fails."""
+    question = candidate.question
+    sides = listing((question.left, question.right))
+    if all(printed_number(entry) for side in (candidate.left, candidate.right) for entry in entries(side)):
+        return False  # a name is given a new value, or `0 = 1` ends a proof by contradiction
+    if (
+        mentions(sides)
+        and not candidate.about
+        and not (
+            _is_worked_out(candidate)
+            and all(_is_meant(fact, candidate) for fact in (*candidate.borrowed, *candidate.definitions))
+        )
+    ):
+        return False
+    if question.relation not in ("=", "approx"):
+        return not mentions(sides) and question.cues.mood != "supposes"
+    return (question.relation == "=" or _is_plain_rounding(candidate)) and not _has_another_convention(
+        candidate
+    )
+
+
+def _is_worked_out(candidate: Trial) -> bool:
+    """Whether the step gives the result of a calculation, rather than sets a value or asks for one."""
+    question = candidate.question
+    if question.first:
+        return True
+    printed = question.right if mentions(question.left) else question.left
+    if mentions(printed):
+        return question.cues.mood == "follows" and "solving" not in question.cues and printed.kind != "name"
+    given = [fact for fact in candidate.definitions if fact.is_constant]
+    formulas = [fact for fact in (*candidate.borrowed, *candidate.definitions) if fact.left == question.left]
+    if any(not mentions(fact.right) and printed_number(fact.right) for fact in formulas):
+        return False
+    if printed.text in ("0", "1") and question.cues.mood != "follows":
+        return False  # thresholds and zeros are supposed far more often than they are found
+    # "With a = 2 and b = 3, c = 6": the words that open the sentence govern only its inputs.
+    inputs = [fact for fact in given if fact.entry.shares_sentence(question.entry)]
+    if len(inputs) == len(given) >= 1 + question.is_headed and "solving" not in question.cues:
+        return True
+    if question.cues.mood in ("supposes", "defines"):
+        return False
+    is_decimal = any(node.kind == "num" and "." in node.text for node in printed.walk())
+    return (
+        not question.is_headed
+        or question.cues.mood == "follows"
+        or (is_decimal and len(given) != 1)
+        or printed.kind in ("mul", "div", "add")
+    )
+
+
+def _is_meant(fact: Fact, candidate: Trial) -> bool:
+    """Whether this is surely the definition or the value that the author had in mind."""
+    question, there = candidate.question, fact.entry
+    here = question.entry
+    if fact.supplied or (there.shares_sentence(here) and there.number > here.number):
+        return True
+    rivals = [other for other in question.ledger.anywhere(fact.subject) if other.entry not in (there, here)]
+    if not fact.is_constant:
+        is_only = all(
+            other.is_constant or other.right == fact.right
+            for other in rivals
+            if other.entry.number < here.number
+        )
+        return there.cues.mood != "supposes" and (is_only or question.is_recent(there))
+    others = [
+        other.entry
+        for other in rivals
+        if other.is_constant and other.right != fact.right and other.entry.number < here.number
+    ]
+    if there.shares_sentence(here):
+        return not any(other.shares_sentence(here) and other.number == there.number - 1 for other in others)
+    if re.search(r"\d|doubl|halv|twice|increas|decreas|reduc|rais|lower", here.passage.before):
+        return False  # the words give a value of their own
+    if any(other.shares_sentence(there) for other in others):
+        return False
+    same_section = any(other.setting.section == here.setting.section for other in others)
+    return is_near(there.setting, here.setting) or not (same_section or "special" in question.cues)
+
+
+def _is_plain_rounding(candidate: Trial) -> bool:
+    """After `≈`, a decimal is held to its digits only where no method of approximation is in play."""
+    number, values = printed_number(candidate.right), _values(candidate)
+    if not (number and values and number.significant >= 2):
+        return False
+    gap = abs(values[1] / values[0] - 1)
+    crude = any(node.kind in ("int", "sum", "limit") for node in candidate.left.walk())
+    if crude or (
+        "approximate" in candidate.question.cues and candidate.left.kind in ("call", "pow", "const")
+    ):
+        return False
+    return number.rounded or gap > Fraction(1, 10)
+
+
+def _values(candidate: Trial) -> list[Fraction]:
+    """The two sides, if both are real and not zero."""
+    try:
+        evaluator = evaluator_for(candidate.link.scope)
+        found = [to_fraction(evaluator.value(side, {})) for side in (candidate.left, candidate.right)]
+    except DeriveError:
+        return []
+    return [value for value in found if value] if all(found) else []
+
+
+def _has_another_convention(candidate: Trial) -> bool:
+    """A change of units, a product of tuples, a logarithm to another base, or angles in degrees."""
+    if values := _values(candidate):
+        ratio = max(abs(values[0] / values[1]), abs(values[1] / values[0]))
+        if any(abs(ratio / unit - 1) < Fraction(1, 200) for unit in _UNITS):
+            return True
+    nodes = list(listing((candidate.link.statement, *(fact.right for fact in candidate.definitions))).walk())
+    if any(node.kind == "mul" and sum(arg.kind == "list" for arg in node.args) > 1 for node in nodes):
+        return True
+    if any(node.text in _TRIGONOMETRY for node in nodes) and not any(node.text == "pi" for node in nodes):
+        return any(node.kind == "num" and len(node.text.partition(".")[0]) > 1 for node in nodes)
+    return any(_holds_in_base(candidate, base) for base in ("2", "10") if any(map(_is_bare_log, nodes)))
+
+
+def _is_bare_log(node: Node) -> bool:
+    return node.kind == "call" and node.text == "log" and len(node.args) == 1
+
+
+def _holds_in_base(candidate: Trial, base: str) -> bool:
+    def based(node: Node) -> Node:
+        return node.with_args((*node.args, Node("num", (), base))) if _is_bare_log(node) else node
+
+    if any(_is_bare_log(node) for fact in candidate.definitions for node in fact.right.walk()):
+        return True
+    return _is_close(
+        replace(candidate.link, left=candidate.left.rebuilt(based), right=candidate.right.rebuilt(based))
+    )
+
+
+def _is_close(link: Link) -> bool:
+    try:
+        return all(cell.standing != "wrong" for cell in trial(link, {}))
+    except DeriveError:
+        return False
+
+
+def with_miscopied_input(result: Result, candidate: Trial) -> Result:
+    """Blame an input that is one digit off a number printed just before, if that number gives the result."""
+    question = candidate.question
+    before = question.ledger.entries[max(0, question.entry.number - _RECALLED) : question.entry.number]
+    printed = {
+        node.text
+        for entry in before
+        for member in entry.members
+        if member
+        for node in member.walk()
+        if node.kind == "num"
+    }
+    for number in (node for node in question.left.walk() if node.kind == "num" and len(node.text) > 3):
+        for digits in sorted(other for other in printed if _differ_by_a_digit(other, number.text)):
+            left = candidate.left.rebuilt(
+                lambda node, old=number, new=digits: replace(node, text=new) if node == old else node
+            )  # type: ignore[misc]
+            if _is_close(replace(candidate.link, left=left)):
+                edits = (Edit(number.span, digits),)
+                note = f"{digits} is printed just before, and gives this result."
+                return replace(
+                    result, edits=edits, fix=splice(result.judged, edits), notes=(*result.notes, note)
+                )
+    return result
+
+
+def _differ_by_a_digit(one: str, other: str) -> bool:
+    return len(one) == len(other) and sum(a != b for a, b in zip(one, other, strict=True)) == 1
