@@ -16,7 +16,7 @@ from derive.judge.outcomes import Failure, Link, evaluator_for
 from derive.judge.overrides import as_printed
 from derive.judge.points import points
 from derive.judge.refutation import decide
-from derive.judge.slips import agree_in, explain_by_slip
+from derive.judge.slips import explain_by_slip
 from derive.judge.statements import supposing
 from derive.judge.trials import SOUND, trial
 from derive.judge.wording import read_claim
@@ -125,7 +125,10 @@ def _same_input(own: list[Failure], slip: Link, source: Claim, found: Result) ->
     link = own[0].link
     shared = set(premises_behind(link.statement, link.scope)) & set(premises_behind(slip.left, slip.scope))
     mistyped = _mistyped(source, found.judged) if shared else None
-    return bool(mistyped and mistyped.premise in shared and agree_in(amended(link.scope, mistyped), own))
+    if mistyped is None or mistyped.premise not in shared:
+        return False
+    scope = amended(link.scope, mistyped)
+    return all(_standings(replace(f.link, scope=scope), f) <= {*SOUND, "rounding"} for f in own)
 
 
 def _tabulates(failure: Failure, slip: Link, earlier: Earlier) -> bool:
