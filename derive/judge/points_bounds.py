@@ -85,7 +85,7 @@ class Bounds:
         self._domain = domain
         forms = [(each, self._form(each)) for each in domain.constraints]
         self._others = [each for each, form in forms if form is None and each.relation != "="]
-        self._projections = {tuple[str, ...](): [form for _, form in forms if form]}
+        self._projections: dict[tuple[str, ...], list[_Linear]] = {(): [form for _, form in forms if form]}
         # The sets of variables that bound one another. An equation that is not linear is solved later.
         self.ties = [each.names for each, form in forms if form or each.relation != "="]
 

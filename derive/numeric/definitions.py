@@ -154,6 +154,9 @@ class Definitions:
         slots = call.slots
         if len(clause.patterns) != len(slots):
             return None
+        for pattern, given in zip(clause.patterns, slots, strict=True):  # most clauses fail here, cheaply
+            if pattern.kind == "num" and type(given) is fmpq and given != self._evaluator.walk(pattern, {}):
+                return None
         point = dict(call.point)
         matched = set()
         for name, slot, offset in clause.variables:

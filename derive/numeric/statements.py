@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import pairwise
+from operator import eq, ge, gt, le, lt, ne
 from typing import TYPE_CHECKING
 
 from flint import acb, fmpq
@@ -17,7 +18,7 @@ from derive.numeric.values import Point, all_of, cells, compare, is_exact, paire
 if TYPE_CHECKING:
     from derive.numeric.evaluator import Evaluator
 
-_SIGNS = {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
+_TESTS = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 
 
 class OnBoundary(Undefined):
@@ -27,6 +28,8 @@ class OnBoundary(Undefined):
 def holds(evaluator: Evaluator, statement: Node, point: Point) -> bool | None:
     parts = statement.args
     if statement.kind == "chain":
+        if len(parts) == 3 and parts[1].text != "in":  # every guard of a recurrence comes this way
+            return related(evaluator.walk(parts[0], point), parts[1].text, evaluator.walk(parts[2], point))
         return _chain(evaluator, statement, point)
     if statement.kind == "all":
         return all_of(holds(evaluator, part, point) for part in parts)
@@ -66,11 +69,11 @@ def _chain(evaluator: Evaluator, chain: Node, point: Point) -> bool | None:
 
 def related(left: Value, relation: str, right: Value) -> bool | None:
     """An exact relation between two values. Inexact values that agree settle `=`, `<=` and `>=` only."""
-    signs = _SIGNS.get(relation)
-    if signs is None:
+    test = _TESTS.get(relation)
+    if test is None:
         return None
     if type(left) is fmpq and type(right) is fmpq:
-        return (left > right) - (left < right) in signs
+        return test(left, right)
     if type(left) is Jet or type(right) is Jet:
         if same(constant(left), constant(right)) is not False:
             raise OnBoundary("there is no derivative where one case gives way to another")
@@ -85,9 +88,9 @@ def related(left: Value, relation: str, right: Value) -> bool | None:
         # Between matrices an inequality may be meant of their eigenvalues, so an entry refutes nothing.
         return (pairs and all_of(related(x, relation, y) for x, y in pairs)) or None
     order = compare(left, right)
-    if order is None or (order == 0 and 0 not in signs and not (is_exact(left) and is_exact(right))):
+    if order is None or (order == 0 and not test(0, 0) and not (is_exact(left) and is_exact(right))):
         return None
-    return order in signs
+    return test(order, 0)
 
 
 def _belongs(evaluator: Evaluator, value: Value, domain: Node, point: Point) -> bool | None:
