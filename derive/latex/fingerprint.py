@@ -97,7 +97,7 @@ def _exact(node: Node, parts: list[Rational]) -> Rational | None:
         return Fraction(parts[0], parts[1])
     if kind == "pow" and parts[1].denominator == 1:
         size = max(parts[0].numerator.bit_length(), parts[0].denominator.bit_length()) - 1
-        return Fraction(parts[0]) ** int(parts[1]) if size * abs(parts[1]) < _LARGEST_BITS else None
+        return Fraction(parts[0]) ** int(parts[1]) if size * abs(int(parts[1])) < _LARGEST_BITS else None
     if kind == "factorial" and _is_count(parts[0]):
         return factorial(int(parts[0]))
     if kind == "binom" and all(map(_is_count, parts)):
