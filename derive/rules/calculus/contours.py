@@ -117,7 +117,8 @@ def _is_not_zero(value: Expr, domain: Domain) -> bool:
 
 def _poles(function: Expr, w: Symbol, domain: Domain) -> tuple[Expr, dict[Expr, Expr]] | None:
     """The function as an entire one over a product of powers of (w - pole): that, and each pole's order."""
-    entire, orders = S.One, {}
+    entire = S.One
+    orders: dict[Expr, Expr] = {}
     for base, exponent in powers(function).items():
         if _is_entire(base**exponent, w, domain):
             entire *= base**exponent

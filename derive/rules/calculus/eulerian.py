@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from sympy import Add, Expr, S, Symbol, exp, factorial2, gamma, log, sqrt
+from sympy import Add, Expr, S, Symbol, exp, factorial, factorial2, gamma, log, polygamma, sqrt
 
-from derive.algebra.conditions import All, Less
+from derive.algebra.conditions import All, AtMost, Less, Whole
 from derive.algebra.domain import Domain
-from derive.algebra.terms import Inert, Integral, put, subterms
+from derive.algebra.terms import Inert, Integral, Sum, fresh, put, subterms
 from derive.rules.calculus.integrals import with_divisors
 from derive.rules.engine import Change, Context, rewrite
-from derive.rules.sums.shapes import from_powers, multiplied_out, polynomial, powers, separate
+from derive.rules.sums.shapes import from_powers, linear, multiplied_out, polynomial, powers, separate
 from derive.rules.sums.values import is_finite
 
 
@@ -55,7 +55,8 @@ def gamma_integral(term: Integral, context: Context) -> Change | None:
     scale, height = _as_power_of(x, others, x, positive)
     parts = multiplied_out(exponent, x)
     constant *= scale * exp(parts.pop(S.One, S.Zero))
-    if others or len(parts) != 1:
+    logs = others.pop(log(x), S.Zero)
+    if others or len(parts) != 1 or logs not in (0, 1):
         return None
     ((moving, rate),) = parts.items()
     inner = powers(moving)
@@ -66,7 +67,66 @@ def gamma_integral(term: Integral, context: Context) -> Change | None:
     b, shape = domain.factored(-rate * stretch), domain.expanded((height + 1) / p)
     if not domain.holds(converges := All(Less(0, b), Less(0, shape))):
         return None
-    return Change(from_powers(powers(constant * b**-shape)) * gamma(shape) / (sign * p), (converges,))
+    value = from_powers(powers(constant * b**-shape)) * gamma(shape) / (sign * p)
+    # A factor ln x is the derivative in s.
+    return Change(value * ((polygamma(0, shape) - log(b)) / p) ** logs, (converges,))
+
+
+@rewrite("Erlang integral", Integral, "solve", cost=50)
+def erlang_integral(term: Integral, context: Context) -> Change | None:
+    """Over x > t, x^n e^{-bx} integrates to n!/b^(n+1) times the Poisson probability of at most n."""
+    x, domain = term.variable, with_divisors(term, context).domain
+    if term.low.is_infinite or (found := _factors(term.body, x, domain)) is None:
+        return None
+    constant, exponent, others = found
+    scale, n = _as_power_of(x, others, x, domain)
+    line = linear(exponent, x, domain)
+    if others or line is None or not domain.holds(needs := All(Whole(n), AtMost(0, n), Less(line[0], 0))):
+        return None
+    b, k = -line[0], fresh("k", [term])
+
+    def tail(t: Expr) -> Expr:
+        return S.Zero if t is S.Infinity else exp(-b * t) * Sum((b * t) ** k / factorial(k), k, 0, n)
+
+    whole = constant * scale * exp(line[1]) * factorial(n) / b ** (n + 1)
+    return Change(whole * ((tail(term.low) if term.low != 0 else 1) - tail(term.high)), (needs,))
+
+
+@rewrite("Beta integral on a half-line", Integral, "solve", cost=35)
+def beta_prime_integral(term: Integral, context: Context) -> Change | None:
+    """Over x > 0, x^(s-1) (c + d x^p)^-t integrates to c^-t (c/d)^a B(a, t - a)/p, with 0 < a = s/p < t."""
+    x, domain = term.variable, with_divisors(term, context).domain
+    if term.high is not S.Infinity or term.low not in (0, S.NegativeInfinity):
+        return None
+    if (found := _factors(term.body, x, domain)) is None or found[1] != 0:
+        return None
+    constant, _, others = found
+    height = others.pop(x, S.Zero)
+    if len(others) != 1 or (term.low != 0 and term.at(-x) != term.body):
+        return None
+    ((base, exponent),) = others.items()
+    parts = polynomial(base, x, domain)
+    if parts is None or len(parts) != 2 or 0 not in parts:
+        return None
+    p = max(parts)
+    c, d, a = parts[0], parts[p], (height + 1) / p
+    if not domain.holds(converges := All(Less(0, c), Less(0, d), Less(0, a), Less(a, -exponent))):
+        return None
+    beta = gamma(a) * gamma(-exponent - a) / gamma(-exponent)
+    halves = 1 if term.low == 0 else 2
+    return Change(halves * constant * c**exponent * (c / d) ** a * beta / p, (converges,))
+
+
+@rewrite("logarithmic substitution", Integral, "solve", cost=35)
+def substitute_exponential(term: Integral, context: Context) -> Change | None:
+    """With x = e^u, a log-normal integral becomes a Gaussian one."""
+    x = term.variable
+    if (term.low, term.high) != (0, S.Infinity) or not powers(term.body).get(S.Exp1, S.Zero).has(log(x)):
+        return None
+    found = powers(term.body)
+    rise = (found.pop(x, S.Zero) + 1) * x
+    body = put(from_powers(found), {log(x): x, x: exp(x)}) * exp(rise)
+    return Change(Integral(body, x, S.NegativeInfinity, S.Infinity))
 
 
 @rewrite("Beta integral", Integral, "solve", cost=45)

@@ -18,8 +18,8 @@ from sympy import Expr, S
 from derive.algebra.conditions import Unequal
 from derive.algebra.domain import Domain
 from derive.errors import Unsupported
-from derive.rules.calculus.signs import same_sign
 from derive.rules.sums.shapes import falling
+from derive.rules.sums.signs import same_sign, surely
 
 Level = tuple[Expr, Expr]  # (a, b) stands for x^a ln^b x
 Growth = tuple[tuple[Level, Expr], ...]  # highest level first
@@ -146,12 +146,10 @@ class Arithmetic:
         raise TooShort
 
     def _require_not_zero(self, value: Expr) -> None:
-        if not self.domain.holds(Unequal(value, 0)):
-            try:
-                self.sign(value)
-            except Depends as open_sign:
-                if not self.domain.holds(Unequal(open_sign.term, 0)):
-                    raise Depends(open_sign.term, only_zero=True) from None
+        if not surely(Unequal(value, 0), self.domain):
+            simpler = same_sign(value, self.domain) if self.domain.is_real(value) else value
+            if not self.domain.holds(Unequal(simpler, 0)):
+                raise Depends(simpler, only_zero=True)
 
     def eventual_sign(self, part: Expansion) -> int:
         return self.sign(self.leading(part)[1]) if part.growths else 0

@@ -11,7 +11,6 @@ from derive.algebra.conditions import FALSE, TRUE, All, AtMost, Comparison, Eith
 from derive.algebra.domain import Domain
 from derive.algebra.terms import (
     Applied,
-    Cases,
     Integral,
     Limit,
     Sum,
@@ -22,15 +21,17 @@ from derive.algebra.terms import (
 )
 from derive.rules.calculus.primitives import combined, guess_primitives, with_real_logarithms
 from derive.rules.engine import Change, Context, proved, rewrite, tactic
-from derive.rules.sums.comparing import in_order, inside, outermost
+from derive.rules.sums.comparing import in_order, inside, linear_in, outermost
 from derive.rules.sums.ranges import over
 from derive.rules.sums.shapes import linear, multiplied_out, separate
 from derive.rules.sums.values import (
     is_continuous,
+    is_defined,
     is_finite,
+    is_met,
     own_divisors,
+    requirement,
     split_on,
-    troubles,
     vanishing_factor,
 )
 
@@ -100,39 +101,78 @@ def _breaks(term: Integral) -> Iterator[tuple[Expr, dict, dict]]:
             yield node.args[0] - node.args[1], {node: first}, {node: second}
 
 
-@rewrite("antiderivative", Integral, "solve", cost=40)
-def integrate_by_primitive(term: Integral, context: Context) -> Change | None:
-    """F(b) - F(a), where F' is the integrand and F is continuous on the range; at an open end, F's limit."""
-    x, known = term.variable, with_divisors(term, context)
-    if any(x in part.free_symbols for part in subterms(term.body, (Sum, Integral, Cases))):
-        return None
-    ordered = in_order(term.low, term.high, known.domain)
+def _open_range(term: Integral, domain: Domain) -> Domain | None:
+    """The domain between the limits, if the integrand is continuous there."""
+    ordered = in_order(term.low, term.high, domain)
     if not (ordered or is_finite(term)):
         return None
-    within = (inside if ordered else closed_range)(term, known.domain)
-    if not is_continuous(term.body, x, within) or not (guess := guess_primitives(term.body, x, within)):
+    within = (inside if ordered else closed_range)(term, domain)
+    return within if is_continuous(term.body, term.variable, within) else None
+
+
+@rewrite("antiderivative", Integral, "solve", cost=40)
+def integrate_by_primitive(term: Integral, context: Context) -> Change | None:
+    x, known = term.variable, with_divisors(term, context)
+    within = _open_range(term, known.domain)
+    if within is None or not (guess := guess_primitives(term.body, x, within)):
         return None
-    functions = [with_real_logarithms(function, x, within) for _, function in guess]
-    for trouble in (node for function in functions for node in troubles(function, within)):
-        divides = trouble.is_Pow and x not in trouble.free_symbols and trouble.exp.is_Integer
-        factor = vanishing_factor(trouble.base, known.domain) if divides else None
-        if not divides or factor is not None:
-            return factor and split_on(Equal(factor, 0), term, known)
-    primitive = combined([(constant, f) for (constant, _), f in zip(guess, functions, strict=True)])
+    guess = [(constant, with_real_logarithms(function, x, within)) for constant, function in guess]
+    # A divisor that the guess brings in must not vanish, even where the range shrinks to a point.
+    constants = (
+        node for _, function in guess for node in subterms(function, Expr) if x not in node.free_symbols
+    )
+    for node in (node for node in constants if not is_met(requirement(node, known.domain), known.domain)):
+        if not (node.is_Pow and node.exp.is_Integer):
+            return None
+        if (factor := vanishing_factor(node.base, known.domain)) is not None:
+            return split_on(Equal(factor, 0), term, known)
+    return _by_fundamental_theorem(term, combined(guess), within, known)
+
+
+def _by_fundamental_theorem(
+    term: Integral, primitive: Expr, within: Domain, context: Context
+) -> Change | None:
+    """F(b) - F(a), where F' is the integrand and F is continuous on the range; at an open end, F's limit."""
+    x, domain = term.variable, context.domain
     if not (is_continuous(primitive, x, within) and within.vanishes(differentiate(primitive, x) - term.body)):
         return None
-    if is_finite(term) and is_continuous(primitive, x, closed_range(term, known.domain)):
-        ends = [put(primitive, {x: end}) for end in (term.low, term.high)]
+    if is_finite(term) and is_continuous(primitive, x, closed_range(term, domain)):
+        low, high = (put(primitive, {x: end}) for end in (term.low, term.high))
     else:
-        ends = [
-            known.solve(Limit(primitive, x, end, side, 0)) for end, side in ((term.low, 1), (term.high, -1))
-        ]
-        if not ordered or any(end.has(Limit, S.Infinity, S.NegativeInfinity) for end in ends):
+        sides = ((term.low, 1), (term.high, -1))
+        low, high = (context.solve(Limit(primitive, x, end, side, 0)) for end, side in sides)
+        diverges = any(end.has(Limit, S.Infinity, S.NegativeInfinity) for end in (low, high))
+        if diverges or not in_order(term.low, term.high, domain):
             return None
-        if is_finite(term) and not known.holds(Less(term.low, term.high)):
-            return split_on(Equal(term.low, term.high), term, known)
+        if is_finite(term) and not domain.holds(Less(term.low, term.high)):
+            return split_on(Equal(term.low, term.high), term, context)
     note = "The integrand is the derivative of {}, which is continuous on the range."
-    return Change(ends[1] - ends[0], note=note, shown=(primitive,))
+    return Change(high - low, note=note, shown=(primitive,))
+
+
+@tactic("fundamental theorem", Equal, cost=48)
+def integrate_by_other_side(goal: Equal, context: Context) -> Change | None:
+    """If a limit is a letter, the other terms, as a function of it, should be an antiderivative."""
+    parts = outermost(goal, Integral)
+    split = linear_in(goal.gap, parts) if parts else None
+    if split is None or any(part.args[2:] != parts[0].args[2:] for part in parts):
+        return None
+    (weights, rest), (low, high), x = split, parts[0].args[2:], fresh(parts[0].variable.name, [goal])
+    merged = Integral(Add(*(weight * part.at(x) for part, weight in weights.items())), x, low, high)
+    known = with_divisors(merged, context)
+    for end, other, sign in ((high, low, -1), (low, high, 1)):
+        if not end.is_Symbol or end in merged.body.free_symbols | other.free_symbols:
+            continue
+        within = _open_range(merged, known.domain)
+        primitive = sign * put(rest, {end: x})
+        if (
+            within
+            and is_defined(primitive, within)
+            and (found := _by_fundamental_theorem(merged, primitive, within, known))
+        ):
+            context.show("checked antiderivative", merged, found)
+            return proved() if known.prove(Equal(found.after + rest, 0), 30) else None
+    return None
 
 
 def _has_integral(term: Integral, domain: Domain) -> bool:

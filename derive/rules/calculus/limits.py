@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import partial
 
-from sympy import Expr, Mul, S, Symbol, exp, log
+from sympy import Abs, Expr, Mul, S, Symbol, exp, log
 
 from derive.algebra.conditions import Asymptotic, AtMost, Comparison, Condition, Either, Equal, Less, Whole
 from derive.algebra.domain import Domain
-from derive.algebra.terms import Inert, Limit, fresh, put, subterms, symbol
+from derive.algebra.terms import Inert, Limit, Product, Sum, fresh, put, subterms, symbol
 from derive.errors import Undefined, Unsupported
 from derive.rules.calculus.expansions import LOG, LOG_LOG, Depends, Expansion, Growth
 from derive.rules.calculus.growth import Expander, settle
 from derive.rules.engine import Change, Context, proved, rewrite, tactic
-from derive.rules.sums.shapes import neat
+from derive.rules.sums.comparing import outermost
+from derive.rules.sums.ranges import over
+from derive.rules.sums.shapes import neat, powers
 from derive.rules.sums.values import is_met, is_plain, moving_parts, requirement, split_on
 
 LARGE = 1000  # a limit depends only on large values, so any bound may be assumed
@@ -34,10 +36,26 @@ def substitute_target(term: Limit, context: Context) -> Change | None:
     return Change(term.at(target))
 
 
+@rewrite("partial sums", Limit, "solve", cost=25)
+def limit_as_series(term: Limit, context: Context) -> Change | None:
+    """The limit of the partial sums is what a series means."""
+    partial_sum, n = term.body, term.variable
+    if not (
+        isinstance(partial_sum, Sum) and term.args[2] is S.Infinity and (partial_sum.high - n).is_Integer
+    ):
+        return None
+    if n in partial_sum.body.free_symbols | partial_sum.low.free_symbols:
+        return None
+    return Change(over(partial_sum, partial_sum.low, S.Infinity))
+
+
 @rewrite("limit", Limit, "solve", cost=30)
 def take_limit(term: Limit, context: Context) -> Change | None:
     """Expand the function about the target, with an error bound, and read off the constant term."""
-    target, whole = term.args[2], term.args[4]
+    target = term.args[2]
+    # A sum has a value only at whole limits.
+    ends = (end - term.variable for part in outermost(term.body, (Sum, Product)) for end in part.args[2:])
+    whole = term.args[4] or any(end.is_Integer for end in ends)
     own = symbol(term.variable.name)
     ties = (fact for fact in context.domain.facts if (fact.free_symbols - {own}) & term.body.free_symbols)
     _require_fixed_parameters(own, target, ties, context.domain)
@@ -114,9 +132,19 @@ def _limit_of(body: Expr, x: Symbol, context: Context) -> tuple[Expr, Expr | Non
         return settle(lambda expander: question(expander, body), x, domain)
     except Unsupported:
         # Cancelling may remove what could not be expanded, as in a^{n+1} / a^n.
-        if (cancelled := neat(body, domain)) == body:
+        if (cancelled := neat(_with_bars_inside(body, domain), domain)) == body:
             raise
         return settle(lambda expander: question(expander, cancelled), x, domain)
+
+
+def _with_bars_inside(body: Expr, domain: Domain) -> Expr:
+    """|a b^n| as |a| |b|^n."""
+    inside = {}
+    for bar in outermost(body, Abs):
+        factors = powers(bar.args[0]).items()
+        if all(domain.is_real(exponent) for _, exponent in factors):
+            inside[bar] = Mul(*(Abs(base) ** exponent for base, exponent in factors))
+    return put(body, inside)
 
 
 def _leading_term(expander: Expander, expansion: Expansion) -> Expr | None:

@@ -19,13 +19,15 @@ MOST_SHIFT = 20
 
 @rewrite("digamma recurrence", polygamma)
 def shift_digamma(term: Expr, context: Context) -> Change | None:
-    """psi(x + 1) = psi(x) + 1/x, used where x is positive or the shift is downwards."""
+    """psi(x + 1) = psi(x) + 1/x, where that does not step onto a pole."""
     order, point = term.args
     shift, x = context.domain.expanded(point).as_coeff_Add(rational=True)
-    if not (order.is_Integer and shift.is_Integer and 0 < abs(shift) <= MOST_SHIFT) or x == 0:
+    if not (order.is_Integer and shift.is_Integer and abs(shift) <= MOST_SHIFT) or x == 0:
         return None
-    if shift > 0 and context.domain.is_integer(x) and context.domain.sign(x) != 1:
-        return None
+    if context.domain.is_integer(x) and shift > 0 and context.domain.sign(x) != 1:
+        x, shift = x + 1, shift - 1
+        if context.domain.sign(x) != 1:
+            return None
     steps = (x + step for step in range(min(shift, 0), max(shift, 0)))
     change = Add(*((-1) ** order * factorial(order) / step ** (order + 1) for step in steps))
     return Change(polygamma(order, x) + sympy.sign(shift) * change)
@@ -39,7 +41,7 @@ def _gamma_arguments(goal: Equal) -> dict[Expr, Expr]:
 @tactic("Gamma identities", Equal, cost=35)
 def reflect_or_duplicate(goal: Equal, context: Context) -> Change | None:
     """Gamma(x) Gamma(1-x) = pi / sin(pi x), and Gamma(x) Gamma(x + 1/2) = 2^(1-2x) sqrt(pi) Gamma(2x)."""
-    if not goal.has(S.Pi) or "Gamma identities" in context.path[:-1]:
+    if not (goal.has(S.Pi) and goal.has(gamma, factorial)) or "Gamma identities" in context.path[:-1]:
         return None
     arguments, domain = _gamma_arguments(goal), context.domain
     changes = {}

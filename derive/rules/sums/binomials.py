@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import product
 
-from sympy import Add, Expr, Pow, S, binomial, factorial
+from sympy import Add, Expr, Pow, S, binomial, factorial, gamma
 
 from derive.algebra.conditions import All, AtMost, Comparison, Equal, Less, Unequal, Whole
 from derive.algebra.domain import Domain
@@ -71,16 +71,20 @@ def _expansion(term: Sum, first: Expr, last: Expr, x: Expr, y: Expr, context: Co
     return Change(value, (long_enough,), "The terms are those of the expansion of {}.", (expanded,))
 
 
-@tactic("zero binomial", Comparison, cost=45)
-def drop_zero_binomials(goal: Comparison, context: Context) -> Change | None:
-    """C(n, k) is zero for a whole k below zero, or above a whole n that is not negative."""
-    zeros = {}
+@tactic("binomial outside the triangle", Comparison, cost=45)
+def extend_binomials(goal: Comparison, context: Context) -> Change | None:
+    """C(n, k) is zero for k < 0 or k > n >= 0 in whole numbers, and (-1)^k C(k-n-1, k) for n < 0 <= k."""
+    values = {}
     for choose in outermost(goal, binomial):
         n, k = choose.args
-        reasons = (All(Whole(k), Less(k, 0)), All(Whole(k), Whole(n), Less(n, k), AtMost(0, n)))
-        if reason := next(filter(context.holds, reasons), None):
-            zeros[choose] = context.show("no such choice", choose, Change(S.Zero, (reason,)))
-    return proved() if zeros and context.prove(put(goal, zeros)) else None
+        forms = {
+            All(Whole(k), Less(k, 0)): S.Zero,
+            All(Whole(k), Whole(n), Less(n, k), AtMost(0, n)): S.Zero,
+            All(Whole(k), Less(n, 0), AtMost(0, k)): (-1) ** k * gamma(k - n) / gamma(-n) / factorial(k),
+        }
+        if reason := next(filter(context.holds, forms), None):
+            values[choose] = context.show("binomial coefficient", choose, Change(forms[reason], (reason,)))
+    return proved() if values and context.prove(put(goal, values)) else None
 
 
 def _power(base: Expr, exponent: Expr, domain: Domain) -> Expr:

@@ -7,7 +7,7 @@ from itertools import combinations, pairwise
 
 from sympy import Add, Expr, Mul, S, Symbol
 
-from derive.algebra.conditions import AtMost, Condition, Equal, Less, Whole, negate
+from derive.algebra.conditions import AtMost, Equal, Less, Whole, negate
 from derive.algebra.domain import Domain
 from derive.algebra.terms import (
     Applied,
@@ -17,6 +17,7 @@ from derive.algebra.terms import (
     Product,
     Ranged,
     Sum,
+    Term,
     differentiate,
     fresh,
     put,
@@ -26,13 +27,13 @@ from derive.algebra.terms import (
 from derive.rules.basic import prove_assuming
 from derive.rules.engine import Change, Context, proved, tactic
 from derive.rules.sums.ranges import has_whole_limits, interchanged, over
-from derive.rules.sums.shapes import linear, powers
-from derive.rules.sums.values import is_finite
+from derive.rules.sums.shapes import from_powers, linear, polynomial, powers
+from derive.rules.sums.values import is_finite, sole_exception
 
 Arrangement = dict[Ranged, Ranged]
 
 
-def outermost(term: Expr, kind: type | tuple[type, ...]) -> list[Ranged]:
+def outermost(term: Expr, kind: type | tuple[type, ...]) -> list[Term]:
     """The terms of that kind that are inside no binder and no case."""
     if isinstance(term, kind):
         return [term]
@@ -173,7 +174,10 @@ def _identified(gap: Expr, parts: list[Ranged], context: Context) -> bool:
         comparable = second not in same and first not in same and first.args[1:] == second.args[1:]
         if comparable and inside(first, context.domain).is_zero(first.body - second.body):
             same[second] = first
-    return context.prove(Equal(put(gap, same), 0), 20)
+    # Once the sums are lined up, the products beside them may need the same.
+    products_next = bool(parts) and isinstance(parts[0], Sum) and len(outermost(gap, Product)) > 1
+    rest = Equal(put(gap, same), 0)
+    return context.prove(rest, 20) or (products_next and _compare(rest, Product, context) is not None)
 
 
 def _compare(goal: Equal, kind: type[Ranged], context: Context) -> Change | None:
@@ -204,6 +208,25 @@ def compare_terms(goal: Equal, context: Context) -> Change | None:
     return next(filter(None, changes), None)
 
 
+@tactic("like powers", Equal, cost=45)
+def collect_powers(goal: Equal, context: Context) -> Change | None:
+    """Multiply each polynomial in x into the power series that it stands before, and compare those."""
+    parts = outermost(goal, Sum)
+    split = linear_in(goal.gap, parts) if len(parts) > 1 and "like powers" not in context.path[:-1] else None
+    if split is None:
+        return None
+    weights, total = split
+    moved = False
+    for part, weight in weights.items():
+        bases = (base for base, power in powers(part.body).items() if part.variable in power.free_symbols)
+        x = next((base for base in bases if base.is_Symbol), S.One)
+        found = polynomial(weight, x, context.domain) if x.is_Symbol else None
+        for power, constant in (found or {0: weight}).items():
+            total += constant * (part.with_body(from_powers(powers(x**power * part.body))) if power else part)
+            moved |= power > 0
+    return proved() if moved and context.prove(Equal(total, 0), 40) else None
+
+
 @tactic("short ranges", Equal, cost=75)
 def split_off_short_ranges(goal: Equal, context: Context) -> Change | None:
     """Terms can be peeled off a range only if it has them, so the shortest ranges are cases of their own."""
@@ -213,7 +236,7 @@ def split_off_short_ranges(goal: Equal, context: Context) -> Change | None:
     condition = next(_open_orders(parts, context.domain), None)
     if condition is None:
         return None
-    for branch in (condition, _narrowest(negate(condition), context.domain)):
+    for branch in (condition, sole_exception(condition, context.domain) or negate(condition)):
         work = context.apart()
         if not prove_assuming(goal, (branch,), work):
             return None
@@ -221,15 +244,9 @@ def split_off_short_ranges(goal: Equal, context: Context) -> Change | None:
     return proved()
 
 
-def _open_orders(parts: list[Ranged], domain: Domain) -> Iterator[Condition]:
+def _open_orders(parts: list[Ranged], domain: Domain) -> Iterator[AtMost]:
     for first in parts:
         for second in parts:
             near = domain.expanded(first.high - second.high).is_Integer
             if near and domain.decide(condition := AtMost(first.low, second.high + 1)) is None:
                 yield condition
-
-
-def _narrowest(condition: Condition, domain: Domain) -> Condition:
-    """A strict inequality between integers as an equation, if it leaves only one value."""
-    single = Equal(condition.args[0] + 1, condition.args[1])
-    return single if domain.assuming(condition).holds(single) else condition

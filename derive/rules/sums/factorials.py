@@ -13,6 +13,7 @@ from derive.algebra.conditions import AtMost, Less, Unequal, Whole
 from derive.algebra.domain import Domain
 from derive.algebra.terms import Term
 from derive.rules.sums.shapes import from_powers, powers
+from derive.rules.sums.signs import surely
 
 MOST_STEPS = 8
 
@@ -109,4 +110,4 @@ def divisors_that_may_vanish(term: Expr, domain: Domain) -> list[Expr]:
     """Those of a product from `without_poles`, apart from the bases of powers with a symbolic exponent."""
     divisors = (base for base, exponent in powers(term).items() if exponent.is_Rational and exponent < 0)
     plain = (base for base in divisors if not isinstance(base, (sympy.factorial, sympy.exp)))
-    return [base for base in plain if not domain.holds(Unequal(base, 0))]
+    return [base for base in plain if not surely(Unequal(base, 0), domain)]

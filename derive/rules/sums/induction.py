@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from sympy import Add, Expr, S, Symbol, expand
 
-from derive.algebra.conditions import AtMost, Condition, Equal, Less, Unequal, Whole
+from derive.algebra.conditions import All, AtMost, Comparison, Equal, Less, Unequal, Whole
 from derive.algebra.domain import Domain
 from derive.algebra.terms import Product, Ranged, Sum, fresh, put, subterms, symbols_of
 from derive.rules.basic import prove_assuming
@@ -161,18 +161,18 @@ def sum_by_zeilberger(term: Sum, context: Context) -> Change | None:
     return None
 
 
-def _isolated(goal: Equal, part: Ranged, domain: Domain) -> Expr | None:
-    """What the goal says that the part equals."""
+def _isolated(goal: Comparison, part: Ranged, domain: Domain) -> Expr | None:
+    """What the goal compares the part with."""
     if part in goal.args:
         return goal.right if goal.left == part else goal.left
-    split = linear_in(goal.gap, [part])
+    split = linear_in(goal.gap, [part]) if isinstance(goal, Equal) else None
     if split is None or not domain.holds(Unequal(split[0][part], 0)):
         return None
     return -split[1] / split[0][part]
 
 
-def _claims(goal: Equal, context: Context) -> Iterator[tuple[Ranged, Expr, Ladder]]:
-    """The goal as `part = value` for every n on a ladder."""
+def _claims(goal: Comparison, context: Context) -> Iterator[tuple[Ranged, Expr, Ladder]]:
+    """The goal as a comparison of `part` with `value`, for every n on a ladder."""
     if any(name in context.path[:-1] for name in ("induction", "same recurrence")):
         return
     for part in outermost(goal, (Sum, Product))[:3]:
@@ -184,19 +184,19 @@ def _claims(goal: Equal, context: Context) -> Iterator[tuple[Ranged, Expr, Ladde
                     yield part, value, ladder
 
 
-def _first_values(part: Ranged, value: Expr, ladder: Ladder, count: int, context: Context) -> bool:
+def _first_values(claim: Comparison, ladder: Ladder, count: int, context: Context) -> bool:
     for step in range(count):
         work = context.apart().within(ladder.domain)
-        first: Condition = Equal(ladder.n, ladder.start + step)
-        if not prove_assuming(Equal(part, value), (first,), work):
+        first = Equal(ladder.n, ladder.start + step)
+        if not prove_assuming(claim, (first,), work):
             return False
-        context.show("base case", Equal(part, value), proved(conditions=(first,)), work)
+        context.show("base case", claim, proved(conditions=(first,)), work)
     return True
 
 
-@tactic("induction", Equal, cost=65)
-def induct_on_limit(goal: Equal, context: Context) -> Change | None:
-    """Both sides start equal, and gain the same terms or factors when n rises by one."""
+@tactic("induction", (Equal, Less, AtMost), cost=65)
+def induct_on_limit(goal: Comparison, context: Context) -> Change | None:
+    """It holds at the start, and the terms or factors that are gained when n rises by one keep it so."""
     for part, value, ladder in _claims(goal, context):
         n = ladder.n
         following = put(part, {n: n + 1})
@@ -210,8 +210,12 @@ def induct_on_limit(goal: Equal, context: Context) -> Change | None:
         added = [over(part, following.low, part.low - 1), over(part, part.high + 1, following.high)]
         grown = value * added[0] * added[1] if isinstance(part, Product) else value + Add(*added)
         work = context.apart()
-        step = Equal(grown, put(value, {n: n + 1}))
-        if _first_values(part, value, ladder, 1, work) and work.within(rung).prove(step):
+        sides = slice(None, None, -1 if goal.right == part else 1)
+        claim = goal.func(*(part, value)[sides])
+        step = (Equal if isinstance(goal, Equal) else AtMost)(*(grown, put(value, {n: n + 1}))[sides])
+        if isinstance(part, Product) and not isinstance(goal, Equal):
+            step = All(step, Less(0, added[0] * added[1]))
+        if _first_values(claim, ladder, 1, work) and work.within(rung).prove(step):
             context.record.extend(work.record)
             return proved("By induction on {}, from {}.", n, ladder.start)
     return None
@@ -221,7 +225,9 @@ def induct_on_limit(goal: Equal, context: Context) -> Change | None:
 def satisfy_recurrence(goal: Equal, context: Context) -> Change | None:
     """The other side satisfies the recurrence that Zeilberger's algorithm gives the sum, and starts alike."""
     for part, value, ladder in _claims(goal, context):
-        if not _is_hypergeometric(part, ladder) or not _first_values(part, value, ladder, 1, context.apart()):
+        if not _is_hypergeometric(part, ladder) or not _first_values(
+            Equal(part, value), ladder, 1, context.apart()
+        ):
             continue
         if (found := _recurrence(part, ladder, range(1, MOST_ORDER + 1))) is None:
             continue
@@ -230,7 +236,7 @@ def satisfy_recurrence(goal: Equal, context: Context) -> Change | None:
         leads = rung.holds(Unequal(found.weights[-1], 0))
         if (
             leads
-            and _first_values(part, value, ladder, order, work)
+            and _first_values(Equal(part, value), ladder, order, work)
             and _satisfies(value, found, ladder, rung)
         ):
             context.record.extend(work.record)

@@ -22,7 +22,7 @@ from derive.algebra.terms import Cases, Product, Ranged, Sum, fresh, put, subter
 from derive.limits import require
 from derive.rules.engine import Change, Context, rewrite
 from derive.rules.sums.shapes import linear, multiplied_out, separate
-from derive.rules.sums.values import is_defined, is_finite
+from derive.rules.sums.values import is_defined, is_finite, sole_exception
 
 
 def joined(kind: type[Ranged], parts: list[Expr]) -> Expr:
@@ -42,8 +42,8 @@ def unless_empty(term: Ranged, value: Expr, domain: Domain) -> Expr:
     filled = AtMost(term.low, term.high)
     if not is_finite(term) or domain.holds(filled):
         return value
-    if domain.holds(AtMost(term.low, term.high + 1)):  # as an equation, which a proof can substitute
-        return Cases(Equal(term.high, term.low - 1), joined(type(term), []), value)
+    if empty := sole_exception(filled, domain):
+        return Cases(empty, joined(type(term), []), value)
     return Cases(filled, value, joined(type(term), []))
 
 

@@ -18,6 +18,7 @@ from derive.algebra.domain import Domain
 from derive.algebra.terms import Sum, differentiate, fresh, put, subterms
 from derive.rules.engine import Change, Context, rewrite
 from derive.rules.sums.shapes import from_powers, linear, polynomial, powers, separate
+from derive.rules.sums.signs import surely
 from derive.rules.sums.summands import (
     factorial_arguments,
     geometric_part,
@@ -148,7 +149,7 @@ def _match(term: Sum, series: Series, origin: Expr, z: Expr, context: Context) -
     shifted = Sum(term.at(j + origin), j, start, S.Infinity)
     standard = series.weight(j) * z ** (series.stride * j + series.lead)
     found = polynomial(shifted.body / standard, j, domain.inside(shifted))
-    if found is None or not domain.holds(converges := series.convergence(z, max(found))):
+    if found is None or not surely(converges := series.convergence(z, max(found)), domain):
         return None
     factor = Add(*(value * j**power for power, value in found.items()))
     # As a polynomial in the exponent of z, since that is what a derivative brings down.

@@ -12,6 +12,7 @@ from derive.algebra.conditions import (
     TRUE,
     All,
     AtMost,
+    Comparison,
     Condition,
     Either,
     Equal,
@@ -78,8 +79,17 @@ def requirement(node: Term, domain: Domain) -> Condition:
 
 def is_met(need: Condition, domain: Domain) -> bool:
     if isinstance(need, Either):
-        return any(domain.holds(option) for option in need.args)
-    return need == TRUE or domain.holds(need)
+        return any(is_met(option, domain) for option in need.args)
+    return need == TRUE or domain.holds(need) or _is_on_positive_arch(need, domain)
+
+
+def _is_on_positive_arch(need: Condition, domain: Domain) -> bool:
+    """A sine is positive between 0 and pi, and a cosine a quarter turn earlier."""
+    wave = need.gap * (-1 if isinstance(need, Unequal) else 1) if isinstance(need, Comparison) else None
+    if isinstance(need, Equal) or not isinstance(wave, (sympy.sin, sympy.cos)):
+        return False
+    angle = wave.args[0] + (S.Pi / 2 if isinstance(wave, sympy.cos) else 0)
+    return domain.holds(All(Less(0, angle), Less(angle, S.Pi)))
 
 
 def troubles(term: Term, domain: Domain) -> Iterator[Term]:
@@ -153,11 +163,20 @@ def split_on(condition: Condition, term: Expr, context: Context) -> Change | Non
     if context.domain.decide(condition) is not None:
         return None
     special = term
+    if isinstance(condition, AtMost) and (only := sole_exception(condition, context.domain)):
+        condition = only
     if isinstance(condition, Equal) and (value := _root(condition.gap, context.domain)):
         condition, special = Equal(*value), put(term, dict([value]))
     return Change(
         Cases(condition, special, term), note="The answer depends on whether {}.", shown=(condition,)
     )
+
+
+def sole_exception(bound: AtMost, domain: Domain) -> Equal | None:
+    """The one case in which a bound between integers can fail, as an equation that a proof can substitute."""
+    just_below = Equal(bound.right, bound.left - 1)
+    near = domain.holds(Whole(bound.gap)) and domain.holds(AtMost(-1, bound.gap))
+    return just_below if near else None
 
 
 def _root(gap: Expr, domain: Domain) -> tuple[Symbol, Expr] | None:

@@ -25,6 +25,8 @@ EXAMPLES = [
     (r"\sum_{k=0}^{n} k \sqrt{k} = \sum_{k=2}^{n} k \sqrt{k} + \sum_{k=1}^{n} \delta_{k,1}", N0),
     (r"\sum_{k=2}^{n} (k-1) \sqrt{k} = \sum_{k=1}^{n} (k-1) \sqrt{k}", N0),
     (r"\sum_{k=1}^{n} \cos(kx) = \frac{\sin((n + 1/2)x)}{2\sin(x/2)} - \frac{1}{2}", N0 + ["0 < x < 3"]),
+    (r"(1+x) \sum_{k=1}^{n} k! x^k = n! x^{n+1} - x + \sum_{k=1}^{n} (k+1) (k-1)! x^k", N1),
+    (r"\sum_{k=1}^{n} \frac{1}{k^2} \le 2 - \frac{1}{n}", N1),
     (r"\sum_{k=0}^{\infty} k(k-1) \frac{\lambda^k e^{-\lambda}}{k!} = \lambda^2", []),
     (r"\sum_{k=0}^{\infty} \frac{1}{(2k+1)^2} = \frac{\pi^2}{8}", []),
     (r"\prod_{k=2}^{n} \left(1 - \frac{1}{k^2}\right) = \frac{n+1}{2n}", N1),

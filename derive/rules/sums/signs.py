@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy
 from sympy import Expr, S
 
-from derive.algebra.conditions import AtMost, Less
+from derive.algebra.conditions import All, AtMost, Condition, Less, Unequal
 from derive.algebra.domain import Domain
 from derive.algebra.terms import differentiate, put
 from derive.rules.sums.values import is_continuous
@@ -20,6 +20,16 @@ def same_sign(term: Expr, domain: Domain) -> Expr:
         result *= (_unwrapped(factor, domain) if sign is None else S(sign)) ** (1 if count % 2 else 2)
     sign = domain.sign(result)
     return result if sign is None else S(sign)
+
+
+def surely(condition: Condition, domain: Domain) -> bool:
+    """`domain.holds`, and also what `same_sign` adds to it."""
+    if isinstance(condition, All):
+        return all(surely(part, domain) for part in condition.args)
+    if domain.holds(condition):
+        return True
+    wanted = {Less: (1,), AtMost: (1,), Unequal: (1, -1)}.get(type(condition), ())
+    return bool(wanted) and domain.is_real(condition.gap) and same_sign(condition.gap, domain) in wanted
 
 
 def _unwrapped(factor: Expr, domain: Domain) -> Expr:
