@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from derive.errors import LimitError
@@ -28,3 +30,14 @@ def require(name: str, size: float, what: str) -> None:
     limit = getattr(LIMITS, name)
     if size > limit:
         raise LimitError(f"{what} past the limit {name} = {limit}; raise it with --limit {name}=N")
+
+
+@contextmanager
+def at_most(name: str, size: int) -> Iterator[None]:
+    """Lower a limit for a piece of work that is not worth more."""
+    stated = getattr(LIMITS, name)
+    setattr(LIMITS, name, min(stated, size))
+    try:
+        yield
+    finally:
+        setattr(LIMITS, name, stated)

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from derive.errors import DeriveError
 from derive.judge.outcomes import evaluator_for
-from derive.limits import LIMITS
+from derive.limits import at_most
 from derive.paper.model import Scope
 
 T = TypeVar("T")
@@ -32,28 +32,27 @@ class Allowance:
     def spent(self) -> bool:
         return self._left <= 0 or time.process_time() > self._deadline
 
-    def usual(self, scope: Scope, work: Callable[[], T]) -> T | None:
-        """Work on the statement as printed, which shows what a trial may be expected to cost."""
+    def usual(self, scope: Scope, work: Callable[[], T], certain: bool) -> T | None:
+        """Work on the statement as printed. Where it is `certain` to finish, it shows what a trial may cost."""
+        if not certain:
+            return self.trial(scope, work)
+        before = evaluator_for(scope).spent_in_all
         try:
             return work()
         except DeriveError:
             return None
         finally:
-            self._usual = max(self._usual, evaluator_for(scope).spent)
+            self._usual = max(self._usual, evaluator_for(scope).spent_in_all - before)
 
     def trial(self, scope: Scope, work: Callable[[], T]) -> T | None:
         """Work on an edited statement. None if it has no value or costs too much."""
         if self.spent:
             return None
-        stated = LIMITS.cases, LIMITS.digits
-        LIMITS.cases, LIMITS.digits = (
-            min(LIMITS.cases, _PER_TRIAL + 3 * self._usual),
-            min(LIMITS.digits, 20_000),
-        )
+        before = evaluator_for(scope).spent_in_all
         try:
-            return work()
+            with at_most("cases", _PER_TRIAL + 3 * self._usual), at_most("digits", 20_000):
+                return work()
         except DeriveError:
             return None
         finally:
-            LIMITS.cases, LIMITS.digits = stated
-            self._left -= evaluator_for(scope).spent
+            self._left -= evaluator_for(scope).spent_in_all - before

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from derive.latex import tree
 from derive.latex.tree import Node, Span
@@ -21,6 +22,7 @@ Path = tuple[int, ...]
 SIGN, DIGIT, EXPONENT, OFF_BY_ONE, SYMBOL, TRANSPOSED, EXTRA, MISSING, BRACKET, TERM = range(10, 30, 2)
 SMALLEST = SYMBOL + 1
 _MOST_NAMES = 40
+_MOST_PLACINGS = 8_000  # names times nodes
 _TWINS = {"sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh", "min": "max", "max": "min"}
 _IDLE = {
     "exponent": ("0", "1"),
@@ -110,7 +112,10 @@ class _Editor:
         nodes = list(context.walk())
         written = [node.text for node in nodes if node.kind == "name"]
         others = (*sorted(variables(context, scope)), *sorted(set(scope.names) - scope.vocabulary.arrays))
-        self.names = list(dict.fromkeys((*written, *others)))[:_MOST_NAMES]
+        self.known = list(dict.fromkeys((*written, *others)))
+        # In a long formula, each name is swapped only for the few that are written nearest to it.
+        self.reach = max(min(_MOST_NAMES, _MOST_PLACINGS // len(nodes)), 4)
+        self.names = self.known[: self.reach]
         self.written = frozenset(written)
         self.integers = [name for name in self.names if name in scope.vocabulary.integers]
         self.families = list(scope.vocabulary.families)
@@ -118,6 +123,7 @@ class _Editor:
         self.factors = {
             arg: self.text(self.extent(arg)) for arg in factors if 0 < len(self.text(self.extent(arg))) < 50
         }
+        self.factors = dict(islice(self.factors.items(), self.reach))
 
     def extent(self, node: Node) -> Span:
         return extent(node, self.source)
@@ -127,20 +133,20 @@ class _Editor:
 
     def edit(self, span: Span, new: str) -> Edit:
         """Keeps a command apart from the letter after it, and braces what must stay one script."""
-        before, after = self.source[: span[0]], self.source[span[1] : span[1] + 1]
+        before, after = self.source[max(span[0] - 30, 0) : span[0]], self.source[span[1] : span[1] + 1]
         if (
             before.rstrip().endswith(("^", "_"))
             and span[0] < span[1]
             and not re.fullmatch(r".|\\[A-Za-z]+|\{.*\}", new)
         ):
             new = f"{{{new}}}"
-        if re.search(r"\\[A-Za-z]+$", before[-30:]) and (new or after)[:1].isalpha():
+        if re.search(r"\\[A-Za-z]+$", before) and (new or after)[:1].isalpha():
             new = f" {new}"
         return Edit(span, new + " " * bool(re.search(r"\\[A-Za-z]+$", new) and after.isalpha()))
 
     def _is_script(self, node: Node) -> bool:
         """Whether it is a superscript or subscript with no braces."""
-        return self.source[: node.span[0]].rstrip().endswith(("^", "_"))
+        return self.source[max(node.span[0] - 30, 0) : node.span[0]].rstrip().endswith(("^", "_"))
 
     def insert(self, at: int, new: str) -> Edit:
         return self.edit((at, at), new)
@@ -216,7 +222,8 @@ class _Editor:
 
     def _of_name(self, node: Node) -> Iterator[tuple]:
         head, _, script = node.text.partition("_")
-        for name in self.names:
+        place = self.known.index(node.text) if node.text in self.known else 0
+        for name in self.known[max(place - self.reach, 0) : place + self.reach + 1]:
             if name != node.text:
                 alike = name.partition("_")[0] == head or (bool(script) and name.partition("_")[2] == script)
                 yield (

@@ -7,6 +7,7 @@ the partner of a first edit is looked up by value. Floats are enough, since what
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from math import prod
@@ -16,12 +17,15 @@ from derive.latex.tree import Node
 
 Evaluate = Callable[[Node], complex | None]
 _ARITHMETIC = ("add", "neg", "mul", "div")
-_MOST_WORK = 150_000  # first edits times parts
+_MOST_WORK = 60_000  # first edits times parts
 
 
-def _key(value: complex) -> str:
-    size = max(abs(value.real), abs(value.imag))
-    return "0" if size < 1e-11 else f"{value.real / size + 2:.8f} {value.imag / size + 2:.8f} {size:.8e}"
+def _key(value: complex) -> tuple[int, ...]:
+    """Equal for values that agree to about eight digits."""
+    if not 1e-11 < abs(value) < 1e300:
+        return ()
+    logarithm = cmath.log(value + 0j)
+    return round(logarithm.real * 1e8), round(abs(logarithm.imag) * 1e8)
 
 
 @dataclass
@@ -30,7 +34,9 @@ class _Part:
     path: Path
     parts: list[_Part]
     value: complex | None
-    edits: dict[str, list[Change]] = field(default_factory=dict)  # by the value that they give this part
+    edits: dict[tuple[int, ...], list[Change]] = field(
+        default_factory=dict
+    )  # by the value that they give this part
 
 
 class Guide:

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import sympy
+
 from derive import results
 from derive.algebra.export import from_digits, to_sympy
 from derive.algebra.lifting import lift
-from derive.algebra.terms import Inert, Packed, Term, subterms
+from derive.algebra.signs import digits
+from derive.algebra.terms import Inert, Packed, Term, entrywise, subterms
 from derive.errors import InputError, Undefined, Unsupported
 from derive.judge.allowance import Allowance
 from derive.judge.outcomes import Link, evaluator_for
@@ -101,9 +105,18 @@ def _spot_check(link: Link) -> None:
 
 
 def _decimal(term: Term) -> list[str]:
-    if term.free_symbols or not term.is_number or term.is_Integer or term.is_infinite:
+    """The digits of a constant that is not written with them."""
+    numbers = sympy.flatten([term])
+    values = [
+        number if number.is_Integer else digits(number)
+        for number in numbers
+        if not (number.free_symbols or number.has(Inert))
+    ]
+    if len(values) < len(numbers) or None in values or all(number.is_Integer for number in numbers):
         return []
-    return [f"About {term.evalf(10)}".rstrip("0").rstrip(".") + "."] if term.is_real else []
+    rounded = entrywise(lambda number: number if number.is_Integer else number.evalf(10), term)
+    shown = re.sub(r"(\.\d*?)0+\b", r"\1", str(rounded.tolist() if rounded.is_Matrix else rounded))
+    return [f"About {shown}."]
 
 
 def _numeric(node: Node, scope: Scope, assumes: tuple[str, ...]) -> Answer | None:

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from itertools import islice
 
 from derive.errors import LimitError, Undefined, Unsupported
 from derive.judge.faults import failure
-from derive.judge.outcomes import Link, Outcome
+from derive.judge.outcomes import Link, Outcome, evaluator_for
 from derive.judge.points import complete, points
 from derive.judge.proofs import Goal, attempt
 from derive.judge.trials import Cell, trial
 from derive.judge.witnesses import proposals
 from derive.latex.tree import name
 from derive.latex.unicode import to_unicode
+from derive.limits import at_most
 from derive.numeric.values import Point, exact, show
 from derive.paper.dependence import variables
 from derive.rules.lowering import context_for
@@ -23,6 +25,8 @@ SPOT_CHECKS = 12  # points at which a proof is checked
 TESTS = 48  # points at which a statement with no proof is tried
 FEWEST_TESTS = 5
 _MOST_REFUSALS = 4
+_CHEAP_POINT = 1_500  # in the evaluator's count of terms and values
+_SPOT_CHECKS_WORK = 3_000
 _CHEAP = 20  # the cost of the rules that are asked to second a counterexample
 DISAGREEMENT = "the rule engine and the evaluator disagree, which is a bug in derive; please report it"
 
@@ -39,26 +43,39 @@ class Evidence:
     point: Point = field(default_factory=dict)
     obstacle: str = "no point that meets the premises was found"
     hole: Point | None = None  # where a side has no value
+    waiting: list[Point] = field(default_factory=list)
 
     def standings(self) -> set[str]:
         return {cell.standing for cell in self.cells}
 
-    def gather(self, candidates: Iterable[Point]) -> None:
+    def gather(self, candidates: Iterable[Point], enough: int = 1) -> None:
+        """Try the points. One that proves costly is put off, and is needed only to have `enough` pass."""
         for point in candidates:
-            if "wrong" in self.standings() or (self.refusals >= _MOST_REFUSALS and not self.passed):
+            if self._is_over():
                 return
-            self.tried += 1
-            self._try(point)
+            with at_most("cases", _CHEAP_POINT) if point else nullcontext():
+                self._try(point, may_wait=bool(point))
+        while self.waiting and self.passed < enough and not self._is_over():
+            self._try(self.waiting.pop(0), may_wait=False)
 
-    def _try(self, point: Point) -> None:
+    def _is_over(self) -> bool:
+        return "wrong" in self.standings() or (self.refusals >= _MOST_REFUSALS and not self.passed)
+
+    def _try(self, point: Point, may_wait: bool) -> None:
+        self.tried += 1
         try:
             cells = trial(self.link, point)
         except Undefined as hole:
             self.obstacle, self.hole = f"it has no value at any point tried: {hole}", self.hole or point
             return
-        except (Unsupported, LimitError) as obstacle:
-            self.obstacle = getattr(obstacle, "cause", str(obstacle))
-            self.refusals += _MOST_REFUSALS if isinstance(obstacle, LimitError) else 1
+        except LimitError as obstacle:
+            self.obstacle = obstacle.cause
+            self.waiting += [point] * may_wait
+            self.refusals += 0 if may_wait else _MOST_REFUSALS
+            return
+        except Unsupported as obstacle:
+            self.obstacle = str(obstacle)
+            self.refusals += 1
             return
         if _severity(cells) > _severity(self.cells):
             self.cells, self.point = cells, point
@@ -76,7 +93,7 @@ def _severity(cells: list[Cell]) -> int:
 def decide(link: Link, goal: Goal | None = None) -> Outcome:
     evidence = Evidence(link)
     stream = _points(link, evidence)
-    evidence.gather(islice(stream, SPOT_CHECKS))
+    evidence.gather(_affordable(stream, evidence))
     if not evidence.passed:
         evidence.gather(stream)
     if evidence.standings() & {"wrong", "rounding"}:
@@ -89,7 +106,7 @@ def decide(link: Link, goal: Goal | None = None) -> Outcome:
     if proof and proof.succeeded:
         places = proof.excluded or _hole(evidence)
         return Outcome("proved", proof.method, record=proof.record, excluded=places, approximate=approximate)
-    evidence.gather(stream)
+    evidence.gather(stream, enough=FEWEST_TESTS)
     if link.relation != "=" or any(node.kind == "op" for node in link.statement.walk()):
         evidence.gather(_proposed(link))
     if evidence.standings() & {"wrong", "rounding"}:
@@ -99,6 +116,16 @@ def decide(link: Link, goal: Goal | None = None) -> Outcome:
     method = "evaluated directly" if evidence.tried == 1 else f"no failure at {evidence.passed} points"
     method += ", to the precision of the printed inputs" if "near" in evidence.standings() else ""
     return Outcome("tested", method, excluded=_hole(evidence), approximate=approximate)
+
+
+def _affordable(stream: Iterator[Point], evidence: Evidence) -> Iterator[Point]:
+    """The first points, but fewer of them when they are costly."""
+    evaluator = evaluator_for(evidence.link.scope)
+    ceiling = evaluator.spent_in_all + _SPOT_CHECKS_WORK
+    for point in islice(stream, SPOT_CHECKS):
+        yield point
+        if evidence.passed >= 2 and evaluator.spent_in_all > ceiling:
+            return
 
 
 def _points(link: Link, evidence: Evidence) -> Iterator[Point]:

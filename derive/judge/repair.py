@@ -225,7 +225,7 @@ class _Search:
         staged = failure.stage(failure.link)
         others = failure.others or points(staged.statement, staged.scope, _CHECKS)
         tried = (
-            (p, self.allowance.usual(staged.scope, partial(trial, staged, p)))
+            (p, self.allowance.usual(staged.scope, partial(trial, staged, p), p is failure.point))
             for p in (failure.point, *others)
         )
         return list(tried)
@@ -245,11 +245,13 @@ class _Search:
         except DeriveError:
             return False
         for point, before in self._as_printed:
+            if not before:
+                continue
             found = self.allowance.trial(staged.scope, partial(trial, staged, point))
             # An edit that loses the value at the counterexample has only hidden it.
             if point is self.failure.point and found is None:
                 return False
-            if before and any(cell.standing not in SOUND for cell in (found or [])[own]):
+            if any(cell.standing not in SOUND for cell in (found or [])[own]):
                 return False
         return not self.allowance.spent
 

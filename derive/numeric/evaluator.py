@@ -48,6 +48,7 @@ class Evaluator:
         self._definitions = Definitions(self)
         self._running = False
         self.spent = 0  # terms and recurrence values, in this evaluation
+        self.spent_in_all = 0
         self.estimated = False  # a series, integral or limit brought in an error that more digits cannot mend
 
     def value(self, node: Node, point: Point) -> Value:
@@ -90,6 +91,7 @@ class Evaluator:
     def spend(self, cases: int, what: str) -> None:
         require("cases", self.spent + cases, what)
         self.spent += cases
+        self.spent_in_all += cases
 
     @contextmanager
     def using(self, mode: Mode) -> Iterator[None]:

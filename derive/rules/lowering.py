@@ -88,6 +88,19 @@ def _recurs(definition: Definition, scope: Scope) -> bool:
     return any(other and rests_on_recurrence(other, scope) for other in used)
 
 
+def _is_array(node: Node, scope: Scope, seen: frozenset[tuple[str, int]] = frozenset()) -> bool:
+    """Whether the value may be a matrix or a list, which an `Applied` cannot stand for."""
+    if node.kind in ("matrix", "list", "each"):
+        return True
+    if node.kind in ("name", "ref"):
+        definition = scope.names.get(node.text) if node.kind == "name" else scope.families.get(node.family)
+        clauses = definition.clauses if definition and node.family not in seen else ()
+        return any(_is_array(clause.body, scope, seen | {node.family}) for clause in clauses)
+    return node.kind in ("add", "neg", "mul", "div", "pow") and any(
+        _is_array(a, scope, seen) for a in node.args
+    )
+
+
 @dataclass(frozen=True)
 class Lowering:
     """Call it on a node. `bound` holds the names that enclosing binders and definitions have set."""
@@ -159,7 +172,10 @@ class Lowering:
             return self._unknown(name, indices, slots)
         if len(slots) != len(definition.clauses[0].patterns):
             raise Unsupported(f"${name}$ is not defined with that many arguments")
-        if not rests_on_recurrence(definition, scope):
+        holds_arrays = self.context.once(("arrays", node.family), lambda _: _is_array(node, scope))
+        if holds_arrays and definition.recursive:
+            raise Unsupported("no rule applies to a recurrence of matrices")
+        if holds_arrays or not rests_on_recurrence(definition, scope):
             return arrays.broadcast(lambda *values: as_cases(self.matches(definition, list(values))), slots)
         head = Head(name, indices, len(slots) - indices, definition.parameters, True)
         parameters = [self._name(tree.name(parameter)) for parameter in definition.parameters]
