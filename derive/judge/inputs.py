@@ -7,10 +7,10 @@ only one that fits, and when the chance that some slip would fit an unrelated er
 from __future__ import annotations
 
 from bisect import bisect
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import prod
+from math import inf, prod
 
 from derive.errors import DeriveError
 from derive.judge.decimals import Printed, entries, printed_number, rounded_numbers
@@ -21,7 +21,7 @@ from derive.numeric.values import Point, cells, to_fraction
 from derive.paper.dependence import premises_behind, variables
 from derive.paper.model import Premise, Scope
 
-MOST_CHANCE = 0.01
+MOST_CHANCE = 1 / 50
 _MOST_INPUTS = 400
 _MOST_STEPS = 12  # values tried for one input
 _PATIENCE = 2  # of those, in a row, that come no closer
@@ -43,9 +43,12 @@ def mistyped_input(statement: Node, scope: Scope, agrees: Callable[[Scope], bool
     results = _Results.of(statement, scope)
     if results is None or results.may_be_mistyped():
         return None
+    behind = premises_behind(results.computed, scope)
+    if any(map(_is_slow, (results.computed, *(premise.statement for premise in behind)))):
+        return None
     # The fewer inputs are searched, the less a match owes to luck: single numbers go before columns of data.
     chance = 0.0
-    for inputs in _inputs(results.computed, scope):
+    for inputs in _inputs(behind, scope):
         searches = []
         for one in inputs:
             if max(chance, results.luck) > MOST_CHANCE:
@@ -54,8 +57,15 @@ def mistyped_input(statement: Node, scope: Scope, agrees: Callable[[Scope], bool
             chance += searches[-1].rivals() * results.luck
         slips = [search.input.slip(digits) for search in searches for digits in search.matches()]
         if fitting := [slip for slip in slips if agrees(amended(scope, slip))]:
-            return fitting[0] if len(fitting) == 1 and chance <= MOST_CHANCE else None
+            return _likeliest(fitting) if chance <= MOST_CHANCE else None
     return None
+
+
+def _likeliest(slips: Sequence[Slip]) -> Slip | None:
+    """The only slip. Of several in one number, such as 0.0225 and 0.02255, the only one of its length."""
+    if len(slips) > 1 and len({(slip.premise, slip.position) for slip in slips}) == 1:
+        slips = [slip for slip in slips if len(slip.new) == len(slip.old)]
+    return slips[0] if len(slips) == 1 else None
 
 
 def amended(scope: Scope, slip: Slip) -> Scope:
@@ -82,7 +92,7 @@ def _with_digits(body: Node, position: int, digits: str) -> Node:
 
 
 def slips_of(digits: str) -> set[str]:
-    """The numbers that are one digit changed, added or dropped, or two neighbours transposed, from this one."""
+    """The numbers reached by changing, adding or dropping one digit, or by transposing two neighbours."""
     found = set()
     for place in range(len(digits) + 1):
         head, tail = digits[:place], digits[place:]
@@ -115,15 +125,22 @@ class _Input:
         return Slip(self.premise, self.digits, new, self.position, note)
 
 
-def _inputs(computed: Node, scope: Scope) -> Iterator[list[_Input]]:
+def _is_slow(formula: Node) -> bool:
+    """Whether it is too costly to work out again for every value that is tried."""
+    return any(
+        node.kind in ("int", "limit") or (node.kind == "op" and node.text in ("argmin", "minimum"))
+        for node in formula.walk()
+    )
+
+
+def _inputs(behind: Sequence[Premise], scope: Scope) -> Iterator[list[_Input]]:
     """The numbers that premises give by name: first those that stand alone, then those in lists."""
-    behind = premises_behind(computed, scope)
     single: list[_Input] = []
     listed: list[_Input] = []
     for name, definition in scope.names.items():
         clause = definition.clauses[0]
         numbers = [printed_number(entry) for entry in entries(clause.body)]
-        if clause.premise in behind and all(numbers):
+        if clause.premise in behind and not clause.premise.assumed and all(numbers):
             (listed if len(numbers) > 1 else single).extend(
                 _Input(name, clause.premise, clause.body, position, number.digits.text)
                 for position, number in enumerate(numbers)
@@ -163,6 +180,10 @@ class _Results:
             return None
         return gaps if len(gaps) == len(values) == len(self.numbers) else None
 
+    def is_gross(self) -> bool:
+        number = self.numbers[self.worst]
+        return abs(self.gaps[self.worst]) > abs(number.value) / number.unit / 10
+
     def may_be_mistyped(self) -> bool:
         """Whether one number fails, and a slip in that number itself is the simpler story."""
         if sum(abs(gap) > 0.5 for gap in self.gaps) != 1:
@@ -181,41 +202,36 @@ class _Search:
             float(text): text for text in sorted(slips_of(one.digits), key=lambda t: (-len(t), t))
         }
         self.tried: dict[float, Gaps] = {float(one.digits): results.gaps}
-        self._walk()
+        self.untried = set(self.candidates)
+        old = float(one.digits)
+        self._walk(old, dict(self.tried))
+        # A gross slip may lie beyond a turning point, where no slope at the printed value leads.
+        for factor in (0.4, 1.6, 8) if results.is_gross() else ():
+            self._walk(factor * old, {})
 
-    def _walk(self) -> None:
-        untried = set(self.candidates)
-        aim, stalled = float(self.input.digits), 0
-        for _ in range(_MOST_STEPS):
-            best = min(map(_misfit, self.tried.values()))
-            value = min(untried, key=lambda candidate: (abs(candidate - aim), candidate))
-            untried.remove(value)
+    def _walk(self, aim: float, path: dict[float, Gaps]) -> None:
+        stalled = 0
+        for _ in range(min(_MOST_STEPS, len(self.untried))):
+            best = min(map(_misfit, path.values()), default=inf)
+            value = min(self.untried, key=lambda candidate: (abs(candidate - aim), candidate))
+            self.untried.remove(value)
             if (gaps := self._gaps_with(value)) is not None:
-                self.tried[value] = gaps
+                self.tried[value] = path[value] = gaps
+                aim = _secant(path)
             stalled = 0 if gaps is not None and _misfit(gaps) < best else stalled + 1
-            if stalled >= _PATIENCE or not untried:
+            if stalled >= _PATIENCE:
                 return
-            aim = self._aim()
 
     def _gaps_with(self, value: float) -> Gaps | None:
         body = _with_digits(self.input.body, self.input.position, self.candidates[value])
         return self.results.gaps_at({self.input.name: self.results.evaluator.value(body, {})})
-
-    def _aim(self) -> float:
-        """Where the line through the two best values so far passes closest to the printed numbers."""
-        first, *others = sorted(self.tried, key=lambda value: _misfit(self.tried[value]))
-        if not others:
-            return first
-        slopes = [b - a for a, b in zip(self.tried[first], self.tried[others[0]], strict=True)]
-        along = sum(gap * slope for gap, slope in zip(self.tried[first], slopes, strict=True))
-        return first - (others[0] - first) * along / (_misfit(slopes) or 1)
 
     def matches(self) -> list[str]:
         fitting = (value for value, gaps in self.tried.items() if all(abs(gap) <= 0.5 + 1e-9 for gap in gaps))
         return [self.candidates[value] for value in fitting if value in self.candidates]
 
     def rivals(self) -> int:
-        """About how many slips here would make up half or more of the worst gap, without overshooting more."""
+        """About how many slips here would leave at most half of the worst gap."""
         known, worst = sorted(self.tried), self.results.worst
         if len(known) < 2:
             return 0
@@ -232,3 +248,13 @@ class _Search:
 
 def _misfit(gaps: Sequence[float]) -> float:
     return sum(gap * gap for gap in gaps)
+
+
+def _secant(path: Mapping[float, Gaps]) -> float:
+    """Where the line through the two best values passes closest to the printed numbers."""
+    first, *others = sorted(path, key=lambda value: _misfit(path[value]))
+    if not others:
+        return first
+    slopes = [b - a for a, b in zip(path[first], path[others[0]], strict=True)]
+    along = sum(gap * slope for gap, slope in zip(path[first], slopes, strict=True))
+    return first - (others[0] - first) * along / (_misfit(slopes) or 1)

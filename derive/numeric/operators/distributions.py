@@ -112,6 +112,12 @@ def _student_density(mode: Mode, t: Value, n: Value) -> Value:
     return power(divide(t * t, n) + ONE, -(n + ONE) * HALF, mode) * height
 
 
+def _gamma_area(x: arb, shape: arb, scale: arb) -> arb:
+    # FLINT's lower tail is slow and loses every digit at a large shape; its upper tail does neither.
+    z = x / scale
+    return z.gamma_lower(shape, regularized=1) if z < 1 else 1 - z.gamma_upper(shape, regularized=1)
+
+
 def _gamma_density(mode: Mode, x: Value, shape: Value, scale: Value) -> Value:
     z = divide(x, scale)
     return divide(power(z, shape - ONE, mode) * exp(-z), gamma(shape, mode) * scale)
@@ -122,9 +128,9 @@ _NORMAL = Distribution(
     lambda mode, z: exp(-z * z * HALF) * (2 * acb.pi()).rsqrt(),
 )
 STUDENT = Distribution(_student_area, _student_density)
-_GAMMA = Distribution(lambda x, k, s: (x / s).gamma_lower(k, regularized=1), _gamma_density, positive=True)
+_GAMMA = Distribution(_gamma_area, _gamma_density, positive=True)
 _CHI_SQUARE = Distribution(
-    lambda x, n: _GAMMA.area(x, n / 2, 2),
+    lambda x, n: _gamma_area(x, n / 2, 2),
     lambda mode, x, n: _gamma_density(mode, x, n * HALF, fmpq(2)),
     positive=True,
 )

@@ -1,21 +1,21 @@
-"""Local minima, by Newton's method with Levenberg's damping on differences taken at high precision.
+"""Zeros by the secant method, and local minima by Newton's method with Levenberg's damping.
 
-SciPy's minimisers stop near eight digits, and take longer to import than this takes to run.
+SciPy's searches stop at a double's precision or half of it, and take longer to import than these to run.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from flint import acb, arb, arb_mat
+from flint import acb, arb, arb_mat, fmpq
 
 from derive.errors import Undefined, Unsupported
 from derive.latex.tree import Node
 from derive.numeric.arrays import Vector
 from derive.numeric.evaluator import Evaluator
 from derive.numeric.operators import operator
-from derive.numeric.scalars import is_number, is_real
-from derive.numeric.values import Point, Value, cells
+from derive.numeric.scalars import is_number, is_real, is_zero
+from derive.numeric.values import Point, Value, cells, divide
 
 Place = list[arb]
 Objective = Callable[[Place], arb]
@@ -35,30 +35,75 @@ def _minimum(evaluator: Evaluator, node: Node, point: Point) -> Value:
     return acb(_minimise(evaluator, node, point)[1])
 
 
+@operator("fzero")
+def _fzero(evaluator: Evaluator, node: Node, point: Point) -> Value:
+    function, start = _problem(evaluator, node, point)
+    if len(start) != 1:
+        raise Unsupported("fzero takes one variable")
+    return _crossing(lambda x: function([x]), start[0], evaluator.mode.precision)
+
+
 def _minimise(evaluator: Evaluator, node: Node, point: Point) -> tuple[Place, arb]:
+    function, start = _problem(evaluator, node, point)
+    return _descend(
+        lambda place: _real(function([acb(x.mid()) for x in place])),
+        [_real(x) for x in start],
+        evaluator.mode.precision,
+    )
+
+
+def _problem(
+    evaluator: Evaluator, node: Node, point: Point
+) -> tuple[Callable[[Sequence[Value]], Value], list[Value]]:
+    """The expression as a function of its variables' values, and the values to start from."""
     usage = f"{node.text} takes an expression, its variables, and a starting value for each"
     if len(node.args) != 3:
         raise Unsupported(usage)
     body, listed, first = node.args
     variables = listed.args if listed.kind == "list" else (listed,)
-    start = [_real(cell) for _, cell in cells(evaluator.walk(first, point))]
+    start = [cell for _, cell in cells(evaluator.walk(first, point))]
     if len(start) != len(variables) or any(variable.kind != "name" for variable in variables):
         raise Unsupported(usage)
 
-    def objective(place: Place) -> arb:
-        evaluator.spend(1, "a search for a minimum runs")
-        values = {variable.text: acb(x.mid()) for variable, x in zip(variables, place, strict=True)}
-        return _real(evaluator.walk(body, {**point, **values}))
+    def function(place: Sequence[Value]) -> Value:
+        evaluator.spend(1, "a search runs")
+        values = {variable.text: x for variable, x in zip(variables, place, strict=True)}
+        return evaluator.walk(body, {**point, **values})
 
-    return _descend(objective, start, evaluator.mode.precision)
+    return function, start
 
 
 def _real(value: Value) -> arb:
     if not is_number(value):
-        raise Unsupported("only a number can be minimised, and the result cannot be differentiated")
+        raise Unsupported("a search works on single numbers, and its result cannot be differentiated")
     if not is_real(value):
-        raise Undefined("a complex value cannot be minimised")
+        raise Undefined("a search met a complex value")
     return acb(value).real
+
+
+def _crossing(function: Callable[[Value], Value], start: Value, precision: int) -> Value:
+    """The first step is exact, which settles a linear equation. Other answers straddle a change of sign."""
+    _real(start)
+    old, new = start, start + (start * fmpq(1, 1024) if start != 0 else fmpq(1, 1024))
+    before, height = function(old), function(new)
+    first = abs(_real(before)).max(abs(_real(height)))
+    for count in range(_MOST_STEPS):
+        if _real(height - before).contains(0):
+            break
+        target = new - divide(height * (new - old), height - before)
+        old, new = new, acb(_real(target).mid()) if count or type(target) is acb else target
+        before, height = height, function(new)
+        if is_zero(height):
+            return new
+        # Past this the step is lost in rounding, or in the error of the function's own values.
+        margin = 16 * _real(target).rad() + abs(_real(new)).max(2.0**-64) * arb(2) ** (16 - precision)
+        if abs(_real(new - old)) < margin or _real(height).contains(0):
+            below, above = (_real(function(acb((_real(new) + side * margin).mid()))) for side in (-1, 1))
+            if below * above < 0 and abs(above - below) < first * 1e-6:  # not a pole or a jump
+                return acb(arb(_real(new).mid(), 2 * margin))
+    if is_zero(before) and is_zero(height):
+        raise Undefined("the equation does not fix its unknown")
+    raise Unsupported("no crossing of zero was found from this starting value")
 
 
 def _descend(objective: Objective, place: Place, precision: int) -> tuple[Place, arb]:
@@ -76,7 +121,10 @@ def _descend(objective: Objective, place: Place, precision: int) -> tuple[Place,
             if damping == 0 and all(abs(part) < close for part in step):
                 balls = [arb(x.mid(), 2 * close * scale) for x, scale in zip(place, scales, strict=True)]
                 return balls, height + arb(0, 2 * close * sum(abs(slope) for slope in gradient.entries()))
-            moved = [(x + part * scale).mid() for x, part, scale in zip(place, step, scales, strict=True)]
+            reach = max(arb(1), *(abs(part) / 2 for part in step))  # a long leap could land in another valley
+            moved = [
+                (x + part * scale / reach).mid() for x, part, scale in zip(place, step, scales, strict=True)
+            ]
             try:
                 lower = objective(moved)
             except Undefined:

@@ -26,6 +26,7 @@ OPERATORS = (
         "argmin(f, x, a)", "where f has a local minimum in the list of variables x, sought from a", (1,)
     ),
     Operator("minimum(f, x, a)", "the value of f at argmin(f, x, a)", (1,)),
+    Operator("fzero(f, x, a)", "the x at which f crosses zero, sought from a", (1,)),
 )
 
 

@@ -34,7 +34,7 @@ class Special(sympy.Function):
 
     def _eval_evalf(self, precision: int) -> Expr | None:
         # SymPy asks for the same value again and again, each time with a few more bits.
-        value = _value(self, -(-precision // _GUARD_BITS) * _GUARD_BITS + _GUARD_BITS)
+        value = _value(self, max(256, 1 << (precision + _GUARD_BITS).bit_length()))
         return None if value is None else sympy.Float(value, precision=precision)
 
     def fdiff(self, argindex: int = 1) -> Expr:
