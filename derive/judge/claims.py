@@ -126,7 +126,9 @@ def _repaired(result: Result, claim: Claim, hearing: Hearing) -> Result:
             rehearings.append(hear(claim, edited))
         except DeriveError:
             return False
-        return rehearings[-1].outcome.holds and rehearings[-1].wording.statement is not None
+        outcome = rehearings[-1].outcome
+        better = outcome.holds or (outcome.verdict, result.verdict) == ("rounding", "wrong")
+        return better and rehearings[-1].wording.statement is not None
 
     if slip := explain_by_slip(hearing.outcome):
         result = replace(result, notes=(*result.notes, slip.note))

@@ -116,12 +116,13 @@ def domain_of(statement: Node, scope: Scope) -> Domain:
 
 
 def _is_costly(equation: Node) -> bool:
-    """Whether a recurrence steps through three slots, or through two and takes derivatives."""
+    """Whether a recurrence steps through three slots, or takes derivatives in several variables."""
     left, right = unguarded(equation)[0].members[:2]
     calls = [node for node in right.walk() if node.kind == "ref" and node.family == left.family]
     pairs = (enumerate(zip(call.slots, left.slots, strict=False)) for call in calls)
     stepping = {place for pair in pairs for place, (inner, outer) in pair if inner != outer}
-    return len(stepping) + any(node.kind == "diff" for node in right.walk()) >= 3
+    slopes = {node.args[1] for node in right.walk() if node.kind == "diff"}
+    return len(stepping) + len(slopes) >= 3 if calls else False
 
 
 def _references(node: Node, scope: Scope) -> Iterator[Node]:

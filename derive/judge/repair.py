@@ -230,6 +230,11 @@ class _Search:
         )
         return list(tried)
 
+    @property
+    def _is_long_number(self) -> bool:
+        number = self.failure.suggestion and printed_number(self.failure.suggestion[0])
+        return bool(number and number.significant >= 6)
+
     def _fits(self, side: str, old: Node, new: Node) -> bool:
         member = getattr(self.failure.link, side)
         link = replace(self.failure.link, **{side: member.swapping(old, new)})
@@ -244,6 +249,8 @@ class _Search:
             staged = self.failure.stage(link)
         except DeriveError:
             return False
+        # One unit in the last of many places does not speak against an edit of the formula.
+        allowed = (*SOUND, "rounding") if self._is_long_number else SOUND
         for point, before in self._as_printed:
             if not before:
                 continue
@@ -251,7 +258,7 @@ class _Search:
             # An edit that loses the value at the counterexample has only hidden it.
             if point is self.failure.point and found is None:
                 return False
-            if any(cell.standing not in SOUND for cell in (found or [])[own]):
+            if any(cell.standing not in allowed for cell in (found or [])[own]):
                 return False
         return not self.allowance.spent
 

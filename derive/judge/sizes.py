@@ -20,7 +20,7 @@ from derive.paper.model import Scope
 from derive.paper.premises import at_sizes
 
 _SIZES = (3, 2, 4, 1, 5, 0, 6)  # the first is big enough to show a pattern and small enough to redo by hand
-_SIZES_TRIED = 4
+_SIZES_TRIED = 3
 
 
 def sizes_of(node: Node, scope: Scope) -> list[str]:

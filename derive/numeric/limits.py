@@ -33,6 +33,7 @@ Term = Callable[[Value], Value]
 
 _FAR = 1 << 256, 1 << 768, 1 << 1024
 _EFFORT = 20_000  # terms and recurrence values after which no longer stretch of a sequence is tried
+_SAMPLE_COST = 10  # a sample at high precision is about as much work as this many terms of a sum
 _NOT_CLEAR = "a limit does not settle clearly enough to be worked out"
 
 
@@ -97,6 +98,7 @@ def _one_sided(evaluator: Evaluator, node: Node, point: Point, side: int) -> Val
     def term(n: Value) -> Value:
         end = evaluator.walk(target, point)  # again, to the precision now in force
         place = n * end.sign if type(end) is Infinity else end + side / n
+        evaluator.spend(_SAMPLE_COST, "the samples of a limit run")
         return evaluator.walk(body, {**point, variable.text: place})
 
     # Whole numbers alone would give sin(πx) a limit, so they serve only where nothing else has a value.
