@@ -23,8 +23,10 @@ from derive.judge.points import points
 from derive.latex import tree
 from derive.latex.printer import to_latex
 from derive.latex.tree import Node
+from derive.numeric.arrays import Matrix
 from derive.numeric.evaluator import Evaluator
 from derive.numeric.operators.models.epidemics import linearised
+from derive.numeric.operators.models.spectra import diagonal_blocks
 from derive.numeric.scalars import ONE, ZERO, is_number, key
 from derive.numeric.values import Point, Value, cells, compare, same
 from derive.paper.infections import model_in, partition
@@ -151,6 +153,12 @@ def _candidates(model: Model, statement: Node, scope: Scope) -> Iterator[tuple[l
         for place, ((state, _), slope) in enumerate(linear)
         if all(entry != 0 for s, entry in zip(slope, own[parts.infected.index(state)], strict=True) if s != 0)
     }
+    # Each strain has to keep some new infections, or the split would only hide it.
+    cycles = [
+        block
+        for block in diagonal_blocks(Matrix(rows[:size]))
+        if any(own[i][k] != 0 for i in block for k in block)
+    ]
     changes = chain.from_iterable(combinations(range(len(linear)), k) for k in range(len(linear) + 1))
     for change in islice(changes, _MOST_WORK // size**2):
         chosen = [linear[place] for place in sorted(usual.symmetric_difference(change))]
@@ -158,7 +166,7 @@ def _candidates(model: Model, statement: Node, scope: Scope) -> Iterator[tuple[l
         for (state, _), slope in chosen:
             for column, entry in enumerate(slope):
                 new[parts.infected.index(state), column] += entry
-        if chosen:
+        if all(any(new[i, k] != 0 for i in block for k in block) for block in cycles):
             yield from (([gain for gain, _ in chosen], power) for power in powers(new))
 
 

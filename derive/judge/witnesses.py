@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import pairwise
 
 from derive.algebra.conditions import All, Comparison, Condition, Either, Less, negate
 from derive.algebra.terms import Bound, put, subterms
 from derive.errors import LimitError, Undefined, Unsupported
 from derive.latex.tree import Node
 from derive.rules.engine import Context
-from derive.rules.inequalities.roots import RootCount, points_within
+from derive.rules.inequalities.roots import RootCount, points_within, possible_counts
 from derive.rules.lowering import lower
 
-_EFFORT = 5_000_000
-_MOST_ROOTS = 5
+_EFFORT = 2_000_000
 _DENOMINATORS = (1, 2, 10, 100, 10_000, 10**8)
 
 
@@ -39,19 +37,22 @@ def _failures(goal: Condition, context: Context) -> Iterator[Condition]:
         yield negate(goal)
     elif isinstance(goal, (Comparison, Either)):
         count = counts[0]
-        for number in range(_MOST_ROOTS + 1):
-            broken = negate(put(goal, {count: number}))
-            if not context.holds(negate(broken)):
-                yield All(broken, _changing_sign(count, number))
+        failures = (
+            (number, negate(put(goal, {count: number}))) for number in possible_counts(count, context)
+        )
+        breaking = [(number, broken) for number, broken in failures if not context.holds(negate(broken))]
+        # A polynomial that changes sign more often also does so less often, so the fewest changes will do.
+        for number, broken in breaking[: 2 if breaking and breaking[0][0] == 0 else 1]:
+            yield All(broken, _changing_sign(count, number))
 
 
 def _changing_sign(count: RootCount, times: int) -> Condition:
     """It changes sign that often, or for none, has one sign at both ends. Both survive rounding."""
     places, inside = points_within(count, times + 1)
-    if times:
-        return All(inside, *(Less(count.at(a) * count.at(b), 0) for a, b in pairwise(places)))
-    left, right = (count.at(places[0] if end.is_infinite else end) for end in (count.low, count.high))
-    return All(inside, Less(0, left * right))
+    values = [count.at(place) * (-1) ** turn for turn, place in enumerate(places)]
+    if not times:
+        values += [count.at(end) for end in (count.low, count.high) if not end.is_infinite]
+    return All(inside, Either(*(All(*(Less(0, sign * value) for value in values)) for sign in (1, -1))))
 
 
 def _roundings(point: dict[str, Fraction]) -> Iterator[dict[str, Fraction]]:

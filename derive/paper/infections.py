@@ -117,13 +117,19 @@ def _new_infections(model: Model, terms: Terms) -> Terms:
 
 def _infected(model: Model, terms: Terms) -> tuple[str, ...]:
     """The states that gain by a meeting, those that cause it, and all that flow into these."""
-    found, susceptible = set(model.new_infections), set()
+    found, susceptible, alone = set(model.new_infections), set(), set()
     for state, parts in terms.items():
         for part in (part for part in parts if part.gain and part.carriers):
             losers = {other for other in part.carriers if _only_loses(terms[other], part.carriers)}
-            if part.remainder or (losers and losers < part.carriers):
+            if part.remainder and part.carriers == {state}:
+                alone.add(state)
+            elif part.remainder:
+                found |= {state} | part.carriers
+            elif losers and losers < part.carriers:
                 found |= {state} | part.carriers - losers
                 susceptible |= losers
+    # x(1 - x) is an infection only where there is no other: it is also how a population grows.
+    found = found or alone
     size = 0
     while size < len(found):
         size = len(found)

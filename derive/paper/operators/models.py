@@ -23,7 +23,7 @@ OPERATORS = (
         settles=True,
     ),
     Operator("eliminate(m, x)", "the monic polynomial in the state x that those equilibria satisfy"),
-    Operator("eigenvalues(A)", "the list of eigenvalues, with repeats, largest real part first"),
+    Operator("eigenvalues(A)", "the eigenvalues: by diagonal blocks, and in each by falling real part"),
     Operator("radius(A)", "the spectral radius: the largest modulus of an eigenvalue"),
     Operator("stable(A)", "1 where every eigenvalue has a negative real part (Routh-Hurwitz), else 0"),
     Operator("elasticity(f, x)", "the relative change of f per relative change of x, (x/f) df/dx"),

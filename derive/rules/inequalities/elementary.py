@@ -17,7 +17,7 @@ from derive.rules.engine import Change, Context, proved, tactic
 _SMOOTH = (sympy.exp, sympy.sin, sympy.cos, sympy.atan, sympy.sinh, sympy.cosh, sympy.tanh)
 _MOST_FUNCTIONS = 6
 _MOST_DERIVATIVES = 4
-_EFFORT = 2_000_000
+_EFFORT = 400_000
 _BY_SLOPE = "slope"
 _SLOPE_COST = 75
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import islice, pairwise, product
+from math import prod
 
 from sympy import Expr, S, Symbol
 
-from derive.algebra.conditions import All, Comparison, Condition, Equal, Less, negate
+from derive.algebra.conditions import All, AtMost, Comparison, Condition, Equal, Less, Unequal, negate
 from derive.algebra.domain import Domain
 from derive.algebra.ratios import Ratio, coefficients
 from derive.algebra.terms import Ranged, Term, fresh, put, subterms
@@ -19,8 +20,10 @@ from derive.rules.engine import Change, Context, operator, proved, rewrite, tact
 from derive.rules.lowering import Lowering
 from derive.rules.operators import arguments
 
-_MOST_OPEN_SIGNS = 5
+_MOST_PATTERNS = 1000
+_MOST_UNBOUNDED = 3
 _SOLVER_EFFORT = 1_000_000
+_EXCLUDING = {-1: lambda x: AtMost(0, x), 0: lambda x: Unequal(x, 0), 1: lambda x: AtMost(x, 0)}  # by sign
 
 
 class RootCount(Ranged):
@@ -114,9 +117,12 @@ class _Counting:
         degree = len(self._coefficients) - 1
         mapped = sum(c * top**k * bottom ** (degree - k) for k, c in enumerate(self._coefficients))
         moved = powers_of(mapped, x, self.context.domain)
-        signs = list(map(self.context.domain.sign, moved))
-        if signs.count(None) <= _MOST_OPEN_SIGNS:
-            changes = set(map(_changes, product(*((-1, 0, 1) if s is None else (s,) for s in signs))))
+        signs = [
+            [sign for sign, ruled_out in _EXCLUDING.items() if not self.context.holds(ruled_out(part))]
+            for part in moved
+        ]
+        if 0 < prod(map(len, signs)) <= _MOST_PATTERNS:
+            changes = set(map(_changes, product(*signs)))
             times = " or ".join(map(str, sorted(changes)))
             note = "By Descartes' rule: with {} for {}, the coefficients {} change sign "
             note += "once." if times == "1" else f"{times} times."
@@ -165,6 +171,12 @@ class _Counting:
                     least, most, f"{crossing}The z3 solver shows that no more than {most} can lie there."
                 )
                 return
+
+
+def possible_counts(term: RootCount, context: Context) -> range:
+    """The counts that the quick arguments leave open."""
+    counts = list(islice(_Counting(term, context).counts(), 1))
+    return range(counts[0].least, counts[0].most + 1) if counts else range(_MOST_UNBOUNDED + 1)
 
 
 def points_within(term: RootCount, count: int) -> tuple[list[Expr], Condition]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from math import prod
 
-from sympy import Add, Expr, Mul, S
+from sympy import Add, Expr, Mul
 
 from derive.algebra.conditions import AtMost, Condition, Less, negate
 from derive.algebra.domain import Domain
@@ -64,6 +64,12 @@ def neat(term: Expr, domain: Domain) -> Expr:
     return Mul(number, *((-factor if turn else factor) ** count for (factor, count), turn in pairs))
 
 
+def total(terms: Sequence[Expr], domain: Domain) -> Expr:
+    """The sum of neat terms, neat."""
+    terms = [term for term in terms if term != 0]
+    return terms[0] if len(terms) == 1 else neat(Add(*terms), domain)
+
+
 def common_factors(terms: Sequence[Expr]) -> list[Expr]:
     """The factors, numbers apart, that all the terms show."""
     others = [set(Mul.make_args(term)) for term in terms[1:]]
@@ -72,10 +78,11 @@ def common_factors(terms: Sequence[Expr]) -> list[Expr]:
 
 
 def gathered(terms: Sequence[Expr]) -> Expr:
-    """The sum, with a factor that all its terms show taken outside."""
+    """The sum, with a factor that all its terms show taken outside. Each term keeps its rates of exit."""
     terms = [term for term in terms if term != 0]
-    outside = Mul(*common_factors(terms)) if terms[1:] else S.One
-    return outside * Add(*(term / outside for term in terms))
+    shared = common_factors(terms) if terms[1:] else []
+    outside = Mul(*(factor for factor in shared if not (factor.is_Pow and factor.base.is_Add)))
+    return outside * Add(*(term / outside for term in terms)) if outside != 1 else Add(*terms)
 
 
 def rely_on(condition: Less | AtMost, context: Context) -> bool:

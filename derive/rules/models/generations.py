@@ -12,19 +12,20 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
-from sympy import Expr, ImmutableMatrix, S, Symbol, Tuple
+from sympy import Expr, ImmutableMatrix, Mul, S, Symbol, Tuple
 
 from derive.algebra import arrays
 from derive.algebra.conditions import AtMost, Less
 from derive.algebra.terms import Term, symbol
 from derive.errors import Undefined, Unsupported
-from derive.latex.tree import Node
+from derive.latex.printer import to_latex
+from derive.latex.tree import Node, integer
 from derive.paper.infections import model_in, partition
 from derive.paper.model import Model
 from derive.rules.engine import Change, Context, operator, proved
 from derive.rules.lowering import Lowering
 from derive.rules.models.disease_free import DiseaseFree, disease_free
-from derive.rules.models.forms import gathered, neat, plainly, rely_on
+from derive.rules.models.forms import common_factors, gathered, neat, plainly, rely_on, total
 from derive.rules.models.perron import perron_root
 from derive.rules.models.sparse import Factorization, Rows, blocks
 from derive.rules.models.spectra import hurwitz_conditions
@@ -34,7 +35,10 @@ T = TypeVar("T")
 
 _MOST_SHOWN = 10  # infected states; the matrices of a larger model would not fit on a page
 _MOST_COUPLED = 3  # uninfected states whose stability is looked into together
-_VECTORS = {"infections": r"\mathcal{F}", "transfers": r"\mathcal{V}"}
+_VECTORS = {  # the step's name, its symbol and its sentence
+    "infections": ("new infections", r"\mathcal{F}", "The rates of new infections in {}."),
+    "transfers": ("transfers", r"\mathcal{V}", "All other flows, as the net rate out of each of {}."),
+}
 
 
 @dataclass(frozen=True)
@@ -63,25 +67,28 @@ def _show(name: str, label: str, rows: Rows, context: Context, note: str = "", *
 
 
 def _vector(kind: str, method: _Method, lower: Lowering, context: Context) -> list[Expr]:
-    model, infected = method.model, Tuple(*method.infected(context))
-    terms = list(map(lower.scalar, getattr(partition(model, context.scope), kind)))
-    note = "All other flows, as the net rate out of each of {}."
-    if kind == "infections":
-        note = "The new infections in the infected states {}" + (
-            "." if model.infected else ", which are inferred."
-        )
-        note += (
-            "" if model.new_infections else " They are inferred: the gains in which infected meet uninfected."
-        )
-    _show(
-        "new infections" if kind == "infections" else kind,
-        _VECTORS[kind],
-        [[t] for t in terms],
-        context,
-        note,
-        infected,
-    )
+    infected = Tuple(*method.infected(context))
+    terms = list(map(lower.scalar, getattr(partition(method.model, context.scope), kind)))
+    rule, label, note = _VECTORS[kind]
+    _show(rule, label, [[term] for term in terms], context, note, infected)
+    context.record.notes += _inferences(method.model, context)
     return terms
+
+
+def _inferences(model: Model, context: Context) -> list[str]:
+    """What was not given, for the reader to confirm."""
+    parts, found = partition(model, context.scope), []
+    if not model.infected:
+        found.append(f"the infected states are {_few([f'${state}$' for state in parts.infected])}")
+    if not model.new_infections:
+        pairs = zip(parts.infections, parts.infected, strict=True)
+        terms = [f"${to_latex(term)}$ in ${state}$" for term, state in pairs if term != integer(0)]
+        found.append(f"the new infections are {_few(terms)}")
+    return [f"Inferred for {model.name}: {'; '.join(found)}."] if found else []
+
+
+def _few(items: list[str]) -> str:
+    return ", ".join(items if len(items) <= _MOST_SHOWN else [*items[:2], "...", items[-1]])
 
 
 @operator("infections")
@@ -97,7 +104,7 @@ def _linearise(method: _Method, context: Context) -> tuple[Rows, Rows, DiseaseFr
     if not all(context.domain.is_zero(state.at(term)) for term in vectors[0]):
         raise Unsupported(f"{method.model.name} has new infections when none are infected")
     matrices = []
-    for label, name, terms in zip("FV", _VECTORS.values(), vectors, strict=True):
+    for label, (_, name, _), terms in zip("FV", _VECTORS.values(), vectors, strict=True):
         rows = [
             [
                 slope if slope is S.Zero else neat(state.at(slope), context.domain)
@@ -179,7 +186,7 @@ def _full_matrix(method: _Method, context: Context) -> Rows:
 
 
 def _products(row: Sequence[Expr], column: Sequence[Expr], scale: Expr = S.One) -> list[Expr]:
-    return [scale * a * b for a, b in zip(row, column, strict=True) if a is not S.Zero]
+    return [Mul(scale, a, b) for a, b in zip(row, column, strict=True) if a is not S.Zero]
 
 
 @operator("ngm")
@@ -187,21 +194,28 @@ def next_generation(lowering: Lowering, node: Node) -> Term:
     return ImmutableMatrix(_method(lowering, node).once(_full_matrix, lowering.context))
 
 
-def _kinds_of_infection(new: Rows, context: Context) -> list[dict[int, Expr]]:
-    """The rows of F that are not zero, grouped with their multiples: each position with its multiplier."""
-    kinds: list[dict[int, Expr]] = []
+def _kinds_of_infection(new: Rows, context: Context) -> list[tuple[Sequence[Expr], dict[int, Expr]]]:
+    """The rows of F that are not zero, as multiples of fewer rows: each with its multipliers by position."""
+    groups: list[dict[int, Expr]] = []  # of rows' first entries
     for position, row in enumerate(new):
-        pattern = [k for k, entry in enumerate(row) if entry is not S.Zero]
-        for kind in kinds if pattern else ():
-            first = new[next(iter(kind))]
-            if pattern == [k for k, entry in enumerate(first) if entry is not S.Zero]:
-                ratio = row[pattern[0]] / first[pattern[0]]
-                if all(context.domain.vanishes(row[k] - ratio * first[k]) for k in pattern[1:]):
-                    kind[position] = ratio
-                    break
-        else:
-            kinds += [{position: S.One}] if pattern else []
+        if (lead := next((entry for entry in row if entry is not S.Zero), None)) is not None:
+            alike = (group for group in groups if _proportional(new[min(group)], row, context))
+            if (group := next(alike, None)) is None:
+                groups.append(group := {})
+            group[position] = lead
+    kinds = []
+    for group in groups:
+        shared = Mul(*common_factors(list(group.values()))) if len(group) > 1 else group[min(group)]
+        scales = {position: lead / shared for position, lead in group.items()}
+        kinds.append(([entry / scales[min(group)] for entry in new[min(group)]], scales))
     return kinds
+
+
+def _proportional(a: Sequence[Expr], b: Sequence[Expr], context: Context) -> bool:
+    pairs = [pair for pair in zip(a, b, strict=True) if pair != (S.Zero, S.Zero)]
+    if any(S.Zero in pair for pair in pairs):
+        return False
+    return all(context.domain.vanishes(x * pairs[0][1] - y * pairs[0][0]) for x, y in pairs[1:])
 
 
 def _reproduction_number(method: _Method, context: Context) -> Expr:
@@ -210,16 +224,14 @@ def _reproduction_number(method: _Method, context: Context) -> Expr:
     if len(new) <= _MOST_SHOWN:
         method.once(_full_matrix, context)
     kinds = _kinds_of_infection(new, context)
-    columns = {position: factors.column(position) for kind in kinds for position in kind}
-    small = [
-        [
-            gathered(
-                [t for i, scale in kind.items() for t in _products(new[next(iter(own))], columns[i], scale)]
-            )
-            for kind in kinds
-        ]
-        for own in kinds
-    ]
+    columns = {position: factors.column(position) for _, kind in kinds for position in kind}
+
+    def gain(row: Sequence[Expr], kind: dict[int, Expr]) -> Expr:
+        """A term for each infectious state: its rate of infecting, times the time spent in it."""
+        ways = [_products(row, columns[position], scale) for position, scale in kind.items()]
+        return gathered([total(terms, context.domain) for terms in zip(*ways, strict=True)])
+
+    small = [[gain(row, kind) for _, kind in kinds] for row, _ in kinds]
     if 1 < len(small) < len(new):
         states = Tuple(*(method.infected(context)[position] for position in columns))
         note = "Infection begins only in {}, so this smaller matrix has the same eigenvalues other than 0."

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sympy import Add, Expr, Rational, S
+from sympy import Expr, Rational, S
 from sympy.utilities.iterables import strongly_connected_components
 
 from derive.algebra.domain import Domain
 from derive.algebra.terms import symbols_of
-from derive.rules.models.forms import is_small, neat
+from derive.rules.models.forms import is_small, total
 
 Rows = Sequence[Sequence[Expr]]
 
@@ -38,20 +38,16 @@ class Factorization:
             for lower in (lower for lower in self._rows[k + 1 :] if k in lower):
                 lower[k] /= row[k]
                 for column in (column for column in row if column > k):
-                    lower[column] = self._sum([lower.get(column, S.Zero), -lower[k] * row[column]])
+                    lower[column] = total([lower.get(column, S.Zero), -lower[k] * row[column]], self._domain)
 
     def column(self, position: int) -> list[Expr]:
         """That column of the inverse."""
         x = [S.One if i == position else S.Zero for i in range(len(self._rows))]
         for i, row in enumerate(self._rows):
-            x[i] = self._sum([x[i], *(-entry * x[k] for k, entry in row.items() if k < i)])
+            x[i] = total([x[i], *(-entry * x[k] for k, entry in row.items() if k < i)], self._domain)
         for i, row in reversed(list(enumerate(self._rows))):
-            x[i] = self._sum([x[i], *(-entry * x[k] for k, entry in row.items() if k > i)]) / row[i]
+            x[i] = total([x[i], *(-entry * x[k] for k, entry in row.items() if k > i)], self._domain) / row[i]
         return x
-
-    def _sum(self, parts: list[Expr]) -> Expr:
-        parts = [part for part in parts if part is not S.Zero]
-        return parts[0] if len(parts) == 1 else neat(Add(*parts), self._domain)
 
 
 def _seems_zero(pivot: Expr) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cmp_to_key
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 import sympy
 from sympy import Expr, ImmutableMatrix, MatrixBase, S, Tuple
@@ -11,10 +11,12 @@ from sympy import Expr, ImmutableMatrix, MatrixBase, S, Tuple
 from derive.algebra import arrays
 from derive.algebra.conditions import AtMost, Less, all_of
 from derive.algebra.domain import Domain
+from derive.algebra.lifting import lift
 from derive.algebra.terms import Cases, Inert, Term, fresh
 from derive.errors import Unsupported
+from derive.latex.printer import to_latex
 from derive.latex.tree import Node
-from derive.rules.engine import Change, operator
+from derive.rules.engine import Change, Context, operator
 from derive.rules.inequalities.roots import powers_of
 from derive.rules.lowering import Lowering
 from derive.rules.models.forms import neat, plainly
@@ -72,33 +74,40 @@ def real_roots(powers: list[Expr], domain: Domain, known_real: bool) -> list[Exp
     return [] if domain.holds(Less(radicand, 0)) else None
 
 
-def _spectrum(rows: Rows, domain: Domain) -> list[Expr]:
-    found = []
-    for powers, count in characteristic_factors(rows, domain):
-        if len(powers) > 3:
-            raise Unsupported(f"the eigenvalues solve an irreducible equation of degree {len(powers) - 1}")
-        found += (real_roots(powers, domain, known_real=True) or []) * count
-    return found
-
-
 @operator("eigenvalues")
 def eigenvalues(lowering: Lowering, node: Node) -> Term:
-    context = lowering.context
-    rows = square_matrix(lowering, node)
+    context, rows = lowering.context, square_matrix(lowering, node)
+    values = [value for block in blocks(rows) for value in _spectrum(submatrix(rows, block), context)]
+    note = "The roots of the characteristic polynomial of each diagonal block."
+    return context.show("eigenvalues", node, Change(Tuple(*values), note=note))
+
+
+def _spectrum(block: Rows, context: Context) -> list[Expr]:
+    """Largest real part first, at every point of the domain."""
+    domain, factors = context.domain, characteristic_factors(block, context.domain)
+    if (degree := max(len(powers) - 1 for powers, _ in factors)) > 2:
+        raise Unsupported(f"the eigenvalues solve an irreducible equation of degree {degree}")
+    values = [
+        root
+        for powers, count in factors
+        for root in real_roots(powers, domain, True) or ()
+        for _ in range(count)
+    ]
+    if len(factors) == 1:
+        return values
+    if all(value.is_number for value in values):
+        return sorted(values, key=lambda value: (-complex(value).real, -complex(value).imag))
 
     def in_order(a: Expr, b: Expr) -> bool:
-        return a == b or context.apart().prove(AtMost(b, a), _QUICK_PROOF)
+        return a == b or (domain.is_real(a - b) and context.apart().prove(AtMost(b, a), _QUICK_PROOF))
 
-    values = _spectrum(rows, context.domain)
-    if any(value.free_symbols for value in values):
-        values.sort(key=cmp_to_key(lambda a, b: 0 if a == b else -int(in_order(a, b))))
-        assumed = tuple(AtMost(b, a) for a, b in pairwise(values) if not in_order(a, b))
-    else:
-        values.sort(key=lambda value: (-complex(value).real, -complex(value).imag))
-        assumed = ()
-    context.record.poles += assumed
-    change = Change(Tuple(*values), assumed, "The roots of the characteristic polynomial, largest first.")
-    return context.show("eigenvalues", node, change)
+    values.sort(key=cmp_to_key(lambda a, b: -int(a != b and in_order(a, b))))
+    if all(starmap(in_order, pairwise(values))):
+        return values
+    if len(values) == 2:
+        return [extreme(*values, evaluate=False) for extreme in (sympy.Max, sympy.Min)]
+    listed = to_latex(lift(Tuple(*values)))
+    raise Unsupported(f"the order of the eigenvalues ${listed}$ depends on the parameters")
 
 
 def largest_modulus(rows: Rows, domain: Domain) -> Expr:

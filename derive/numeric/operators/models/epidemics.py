@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from flint import fmpq
+
 from derive.errors import Undefined
 from derive.latex.tree import Node, listing, name
 from derive.numeric.arrays import Matrix, Vector
 from derive.numeric.evaluator import Evaluator
-from derive.numeric.jets import constant
+from derive.numeric.jets import Jet, constant
 from derive.numeric.operators import operator
 from derive.numeric.operators.models.linear import generic, plus_multiple, reduced_with_identity, vanishes
 from derive.numeric.operators.models.spectra import spectral_radius
@@ -106,19 +108,21 @@ def _matrices(evaluator: Evaluator, node: Node, point: Point) -> tuple[Matrix, M
 
 
 def _is_negative(value: Value) -> bool:
-    return not vanishes(value) and sign(constant(value)) < 0
+    return value < 0 if type(value) is fmpq else not vanishes(value) and sign(constant(value)) < 0
 
 
 def _next_generation(evaluator: Evaluator, node: Node, point: Point) -> Matrix:
     new, moves = _matrices(evaluator, node, point)
     size = moves.size
-    reduced = reduced_with_identity(moves.rows)
-    if vanishes(reduced[-1][size - 1]):
+    if vanishes(moves.mapped(constant).determinant()):
         raise Undefined("V is singular, so there is no next-generation matrix")
-    inverse = Matrix(row[size:] for row in reduced)
+    if any(type(entry) is Jet for entry in moves.items):
+        inverse = Matrix(row[size:] for row in reduced_with_identity(moves.rows))
+    else:
+        inverse = moves.reciprocal()
     inflows = (-entry for i, row in enumerate(moves.rows) for k, entry in enumerate(row) if i != k)
     if any(map(_is_negative, (*new.items, *inflows, *inverse.items))):
-        raise Undefined("the next-generation method needs F, the inverse of V and all transfers not negative")
+        raise Undefined("the next-generation method does not apply: a rate or a time is negative")
     empty = [ZERO] * size
     return Matrix(empty if all(map(is_zero, row)) else (Matrix([row]) * inverse).items for row in new.rows)
 

@@ -15,7 +15,7 @@ from derive.latex.tree import Node, listing
 from derive.numeric.arrays import Vector
 from derive.numeric.evaluator import Evaluator
 from derive.numeric.operators import operator
-from derive.numeric.operators.models.linear import generic, reduced_with_identity, vanishes
+from derive.numeric.operators.models.linear import generic, nearby, reduced_with_identity, vanishes
 from derive.numeric.operators.models.quotients import quotients
 from derive.numeric.scalars import ZERO, Infinity, is_number, sign
 from derive.numeric.values import Point, Value, exact
@@ -28,11 +28,7 @@ _MOST_WORK = (200, 2000, 200_000)  # polynomials in a basis, terms in each, bits
 def _in_general(compute: Callable[[Point], list[Value]], point: Point) -> list[Value]:
     """The list, unless the parameters are special in that it has another length close by."""
     found = compute(point)
-    moved = {
-        name: value + generic(place) / 1000 if type(value) is fmpq else value
-        for place, (name, value) in enumerate(sorted(point.items()))
-    }
-    if len(compute(moved)) != len(found):
+    if len(compute(nearby(point))) != len(found):
         raise Undefined("the model degenerates at these values of its parameters")
     return found
 
@@ -131,7 +127,9 @@ def _roots(evaluator: Evaluator, node: Node, point: Point) -> Value:
     chain.append(chain[0].derivative())
     while not chain[-1].is_zero():
         chain.append(-(chain[-2] % chain[-1]))
-    low, high = ([_sign_at(part, evaluator.value(end, point)) for part in chain[:-1]] for end in node.args[2:])
+    low, high = (
+        [_sign_at(part, evaluator.value(end, point)) for part in chain[:-1]] for end in node.args[2:]
+    )
     # Sturm's theorem counts a root at the upper end too.
     return exact(max(_changes(low) - _changes(high) - (high[0] == 0), 0))
 

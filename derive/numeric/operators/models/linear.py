@@ -8,6 +8,7 @@ from flint import acb, fmpq
 
 from derive.numeric.jets import constant
 from derive.numeric.scalars import ONE, ZERO, Value, is_zero, reciprocal
+from derive.numeric.values import Point
 
 
 def vanishes(value: Value) -> bool:
@@ -41,3 +42,11 @@ def reduced_with_identity(rows: Iterable[Sequence[Value]]) -> list[list[Value]]:
 def generic(place: int, draw: int = 0) -> Value:
     """Positive numbers with no pattern that a model could share."""
     return fmpq(pow(7 + 10 * draw, place + 5, 1009) + 200, 811)
+
+
+def nearby(point: Point) -> Point:
+    """The point moved off any special position. What is not zero there is not zero in general."""
+    return {
+        name: value + generic(place) / 1000 if type(value) is fmpq else value
+        for place, (name, value) in enumerate(sorted(point.items()))
+    }

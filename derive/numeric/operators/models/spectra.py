@@ -10,7 +10,7 @@ from derive.numeric.arrays import Matrix, Vector, as_matrix
 from derive.numeric.evaluator import Evaluator
 from derive.numeric.jets import Jet, constant
 from derive.numeric.operators import operator
-from derive.numeric.operators.models.linear import vanishes
+from derive.numeric.operators.models.linear import nearby, vanishes
 from derive.numeric.scalars import ONE, ZERO, Imprecise, is_real, sign
 from derive.numeric.values import Point, Value, divide, exact, is_exact
 
@@ -73,8 +73,25 @@ def _square(evaluator: Evaluator, node: Node, point: Point) -> Matrix:
 @operator("eigenvalues")
 def _eigenvalues(evaluator: Evaluator, node: Node, point: Point) -> Value:
     square = _square(evaluator, node, point)
-    ordered = sorted(spectrum(square), key=lambda z: (-complex(acb(z)).real, -complex(acb(z)).imag))
-    return Vector([_followed(eigenvalue, square) for eigenvalue in ordered])
+    found = []
+    # An entry that is zero only at this point must not change the order.
+    for positions in diagonal_blocks(square, _square(evaluator, node, nearby(point))):
+        block = Matrix([square.rows[i][k] for k in positions] for i in positions)
+        ordered = sorted(spectrum(block), key=lambda z: (-complex(acb(z)).real, -complex(acb(z)).imag))
+        found += [_followed(eigenvalue, block) for eigenvalue in ordered]
+    return Vector(found)
+
+
+def diagonal_blocks(*squares: Matrix) -> list[tuple[int, ...]]:
+    """The sets of positions that reach each other through entries that are not zero in some matrix."""
+    size = squares[0].size
+    reach = [
+        {i} | {k for k in range(size) for square in squares if not vanishes(square.rows[i][k])}
+        for i in range(size)
+    ]
+    for through in range(size):
+        reach = [own | reach[through] if through in own else own for own in reach]
+    return sorted({tuple(k for k in sorted(reach[i]) if i in reach[k]) for i in range(size)})
 
 
 @operator("radius")

@@ -6,27 +6,37 @@ from collections.abc import Sequence
 
 from derive.errors import Unsupported
 from derive.latex.tree import Node, integer, listing
-from derive.numeric.arrays import Matrix, Vector, as_matrix
+from derive.numeric.arrays import Matrix, as_matrix
 from derive.numeric.evaluator import Evaluator
+from derive.numeric.jets import Jet
 from derive.numeric.operators import operator
 from derive.numeric.scalars import ZERO
 from derive.numeric.values import Point, Value, divide
-from derive.paper.dependence import variables
 from derive.paper.infections import model_in
+
+_GRADIENT = -1  # a level of infinitesimals that no ordinary derivative takes
 
 
 def gradients(evaluator: Evaluator, nodes: Sequence[Node], names: Sequence[str], point: Point) -> Matrix:
-    """A row for each node, a column for each name."""
-    reads = [variables(node, evaluator.scope) for node in nodes]
+    """A row for each node, a column for each name. The names all move at once, in a single walk."""
+    known = evaluator.infinitesimals
+    slots = [known.setdefault((name, _GRADIENT), len(known)) for name in names]
+    order = evaluator.mode.order if any(type(value) is Jet for value in point.values()) else 1
+    near = dict(point)
+    for name, slot in zip(names, slots, strict=True):
+        near[name] = Jet.infinitesimal(slot, order) + evaluator.named(name, point)
 
-    def column(name: str) -> Sequence[Value]:
-        def moving(near: Point) -> Vector:
-            pairs = zip(nodes, reads, strict=True)
-            return Vector([evaluator.value(node, near) if name in read else ZERO for node, read in pairs])
+    def slope(value: Value, slot: int) -> Value:
+        if type(value) is not Jet or not value.slots >> slot & 1:
+            return ZERO
+        value = value.derivative(slot, 1)
+        for other in slots:
+            value = value.without(other) if type(value) is Jet and value.slots >> other & 1 else value
+        return value
 
-        return evaluator.derivative(moving, name, 1, point).items
-
-    return Matrix(map(column, names)).transposed()
+    return Matrix(
+        [slope(value, slot) for slot in slots] for value in evaluator.value(listing(nodes), near).items
+    )
 
 
 @operator("rates")
