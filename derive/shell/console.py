@@ -96,5 +96,8 @@ def progress_bar() -> Iterator[Progress | None]:
 
 def complain_of(error: DeriveError) -> None:
     # The user's own text, above a caret or in backticks, is shown as it was typed.
-    quotes = "`" in str(error) or isinstance(error, InputError) and error.offset is not None
-    complain("error", error if quotes else sentence(str(error)))
+    if isinstance(error, InputError) and error.offset is not None:
+        complain("error", error)
+    else:
+        parts = str(error).split("`")
+        complain("error", "`".join(part if place % 2 else sentence(part) for place, part in enumerate(parts)))
