@@ -23,7 +23,9 @@ def home_sections(paper: Paper, text: str) -> list[str]:
 
     It is empty when the top of the paper does as well as any section.
     """
-    meanings = {name: _meaning(text, scope) for name, scope in {"": paper.scope, **paper.sections}.items()}
+    # A section that only gives one of the paper's variables a special value must not capture the question.
+    general = paper.scope.vocabulary.variables
+    meanings = {name: _meaning(text, scope, general) for name, scope in {"": paper.scope, **paper.sections}.items()}
     best = max(count for count, _ in meanings.values())
     if meanings[""][0] == best:
         return []
@@ -34,13 +36,13 @@ def home_sections(paper: Paper, text: str) -> list[str]:
     return list(homes.values())
 
 
-def _meaning(text: str, scope: Scope) -> tuple[int, object]:
+def _meaning(text: str, scope: Scope, general: frozenset[str]) -> tuple[int, object]:
     """How many of the names in `text` the scope defines, and by which premises."""
     try:
         node = read(text, scope.vocabulary)
     except InputError:
         return -1, ()
     graph = graph_of(scope)
-    keys = {key for key, _ in graph.mentions_in(node)}
+    keys = {key for key, _ in graph.mentions_in(node) if key[1] not in general}
     known = [key for key in keys if graph.definition(key) or key[0] == "model" or graph.model_of(key[1])]
     return len(known), tuple(premise.source for premise in premises_behind(node, scope))
