@@ -94,15 +94,24 @@ def _other_order(operator: Node, printed: Node, context: Context) -> Convention 
 
 def _other_reproduction_number(operator: Node, printed: Node, context: Context) -> Convention | None:
     scope = context.scope
-    model = model_in(operator, scope)
-    for new, power in _candidates(model, tree.chain(operator, "=", printed), scope):
-        split = scope if new is None else _with_new_infections(model, new, scope)
+    for model, power, note in _variants(model_in(operator, scope), tree.chain(operator, "=", printed), scope):
+        variant = replace(scope, models={**scope.models, model.name: model})
         statement = tree.chain(Node("pow", (operator, tree.integer(power))), "=", printed)
-        evaluator = Evaluator(split)
-        if _always(partial(evaluator.holds, statement), statement, scope):
-            work = context if new is None else replace(context, scope=split)
-            return Convention(_note(new, power), _proves(partial(lower, statement), work))
+        with suppress(Unsupported):
+            if _always(partial(Evaluator(variant).holds, statement), statement, scope):
+                return Convention(note, _proves(partial(lower, statement), replace(context, scope=variant)))
     return None
+
+
+def _variants(model: Model, statement: Node, scope: Scope) -> Iterator[tuple[Model, int, str]]:
+    """Other readings of the model, each with the power to take of its R0 and a sentence."""
+    parts = partition(model, scope)
+    if parts.symbolic:
+        yield replace(model, dfe={}), 1, "It holds once the symbols given as `dfe` are solved for."
+    for new, power in _candidates(model, statement, scope):
+        infections = {state: total(part for own, part in new if own == state) for state, _ in new}
+        split = replace(model, infected=parts.infected, new_infections=infections)
+        yield split if new else model, power, _note(new, power)
 
 
 def _always(agrees: Callable[[Point], bool | None], statement: Node, scope: Scope) -> bool:
@@ -125,8 +134,8 @@ def _proves(goal: Callable[[Context], Term], context: Context) -> bool:
         return False
 
 
-def _candidates(model: Model, statement: Node, scope: Scope) -> Iterator[tuple[list[Gain] | None, int]]:
-    """The splits (None for the model's own) and powers that fit at one point, nearest to the model's first.
+def _candidates(model: Model, statement: Node, scope: Scope) -> Iterator[tuple[list[Gain], int]]:
+    """The splits (empty for the model's own) and powers that fit at one point, nearest to the model's first.
 
     With J = F - V, a number z is an eigenvalue of F/V when det(zJ + (1 - z)F) = 0. A cycle of k generations
     shows as the spectral radius times a k-th root of unity being an eigenvalue too (Perron and Frobenius).
@@ -147,7 +156,7 @@ def _candidates(model: Model, statement: Node, scope: Scope) -> Iterator[tuple[l
             if all((whole * z + new * (1 - z)).det().contains(0) for z in (radius, turned)):
                 yield power
 
-    yield from ((None, power) for power in powers(acb_mat(own)) if power > 1)
+    yield from (([], power) for power in powers(acb_mat(own)) if power > 1)
     usual = {
         place
         for place, ((state, _), slope) in enumerate(linear)
@@ -166,7 +175,7 @@ def _candidates(model: Model, statement: Node, scope: Scope) -> Iterator[tuple[l
         for (state, _), slope in chosen:
             for column, entry in enumerate(slope):
                 new[parts.infected.index(state), column] += entry
-        if all(any(new[i, k] != 0 for i in block for k in block) for block in cycles):
+        if chosen and all(any(new[i, k] != 0 for i in block for k in block) for block in cycles):
             yield from (([gain for gain, _ in chosen], power) for power in powers(new))
 
 
@@ -190,18 +199,12 @@ def _sample(
     raise Undefined("the printed value is nowhere a reproduction number")
 
 
-def _with_new_infections(model: Model, new: list[Gain], scope: Scope) -> Scope:
-    infections = {state: total(part for own, part in new if own == state) for state, _ in new}
-    changed = replace(model, infected=partition(model, scope).infected, new_infections=infections)
-    return replace(scope, models={**scope.models, model.name: changed})
-
-
-def _note(new: list[Gain] | None, power: int) -> str:
+def _note(new: list[Gain], power: int) -> str:
     what = "the spectral radius"
     if power > 1:
         what = f"the square of {what}" if power == 2 else f"{what} to the power {power}"
         what += f", which counts a cycle of {power} generations as one"
-    if new is None:
+    if not new:
         return f"By another convention: it is {what}."
     terms = ", ".join(f"${to_latex(part.node)}$ in ${state}$" for state, part in new)
     return (

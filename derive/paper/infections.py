@@ -67,15 +67,17 @@ def _minus(left: Node, right: Node) -> Node:
 
 
 def _partition(model: Model, scope: Scope) -> Partition:
+    own = variables(listing(model.rates.values()), scope)
+    if "t" in own:
+        raise Unsupported(f"the rates of {model.name} change with time, and the method needs constant ones")
     expand = Expander(model, scope)
     terms = {state: expand(model.rates[state]) for state in model.infected or model.states}
     infected = model.infected or _infected(model, terms)
     if given := model.new_infections:
-        new = {state: expand(given[state]) if state in given else [] for state in infected}
+        new: Terms = {state: expand(given[state]) if state in given else [] for state in infected}
     else:
         new = _new_infections(model, {state: terms[state] for state in infected})
-    given_in = variables(listing(model.dfe.values()), scope).difference(model.states)
-    symbolic = bool(given_in) and not given_in <= variables(listing(model.rates.values()), scope)
+    symbolic = not variables(listing(model.dfe.values()), scope) <= own.union(model.states)
     return Partition(
         infected,
         tuple(given.get(state) or total(new[state]) for state in infected),

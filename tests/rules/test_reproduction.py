@@ -121,6 +121,7 @@ def test_steps_show_the_method():
         (["S' = u - b S I - u S", "E' = b S I - s E + g I", "I' = s E - g I"], (), {}, "V is singular"),
         (["S' = u - b S I - u S", "I' = b S I + g I"], (), {}, "does not apply"),
         (["S' = u - b S I - u S", "I' = a + b S I - g I"], (), {}, "no disease-free state"),
+        (["S' = u - u S - b S I", r"I' = b (2 + \cos t) S I - g I"], (), {}, "change with time"),
         (["I' = b I - g I"], (), {}, "give `infected`"),
         (["I' = b I - g I"], (), {"infected": ["I"]}, "give `new_infections`"),
     ],
@@ -150,6 +151,14 @@ def test_refusals_give_their_reason(equations, given, keys, reason):
 )
 def test_disease_free_states_that_are_settled(equations, given, formula):
     assert judge(claim_of(formula, equals="R0(m)", scope=model(equations, *given))).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("printed", "expected"), [("b k/g", "proved"), ("b a/(u g)", "proved"), ("b a/g", "wrong")]
+)
+def test_a_symbol_given_as_the_disease_free_state_may_be_solved_for(printed, expected):
+    where = model(["S' = a - b S I - u S", "I' = b S I - g I"], dfe={"S": "k"})
+    assert judge(claim_of(printed, equals="R0(m)", scope=where)).verdict == expected
 
 
 def test_a_formula_is_not_refuted_where_the_method_does_not_apply():

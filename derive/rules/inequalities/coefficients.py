@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
-from math import inf
+from math import inf, prod
 
 from flint import fmpq
 from sympy import Add, Expr, S
@@ -76,7 +76,7 @@ class _Reading:
         self.domain, self.field = domain, domain.field(term)
         self.squared = False
         generators = self.field.generators
-        self._bounds = list(map(self._bounds_of, generators))
+        self._bounds = list(filter(None, map(self._bounds_of, generators)))
         roots = [i for i, g in enumerate(generators) if g.is_Pow and g.exp == S.Half and _has_law(g.base)]
         self._roots = sorted(roots, key=lambda i: -generators[i].count_ops())  # an outer root first
 
@@ -91,7 +91,7 @@ class _Reading:
         return Bounds(low, high).within(self.domain.bounds.get(generator, Bounds()))
 
     def of_ratio(self, ratio: Ratio) -> Signs:
-        if None in self._bounds:
+        if len(self._bounds) < len(self.field.generators):
             return ANY
         return _times(self._of_product(ratio.top), self._of_product(ratio.bottom) - {0} or ANY)
 
@@ -145,6 +145,13 @@ class _Reading:
         ]
         filled = {(*e, *(d - x for d, x in zip(degrees, e, strict=True))): c for e, c in poly.terms()}
         tops, bottoms, kinds = zip(*measures, strict=True)
+        spreading = (
+            degree + 1
+            for degree, top, bottom in zip(degrees, tops, bottoms, strict=True)
+            if len(top * bottom) > 1
+        )
+        if prod(spreading) > _MOST_TERMS:
+            return ANY
         terms = list(wide.from_dict(filled).compose(*tops, *bottoms).terms())
         kind = [pair[side] for side in (0, 1) for pair in kinds]
         if any(e % 2 and -1 in own for powers, _ in terms for e, own in zip(powers, kind, strict=True)):
@@ -156,12 +163,12 @@ class _Reading:
         return found if strict and len(found) == 1 else found | {0}
 
 
-def _measure(bounds: Bounds, t: Poly, s: Poly) -> tuple[Poly, Poly, tuple[Signs, Signs]]:
+def _measure(bounds: Bounds, t: Poly, s: Poly) -> tuple[Poly, Poly, list[Signs]]:
     """A variable as top/bottom in t and s, with a positive bottom, and the signs that t and s can take."""
     (low, above), (high, below) = bounds
-    kinds = tuple(signs.POSITIVE if nudge else signs.NOT_NEGATIVE for nudge in (above, below))
-    a, b = (None if abs(end) == inf else fmpq(end.numerator, end.denominator) for end in (low, high))
+    kinds = [signs.POSITIVE if nudge else signs.NOT_NEGATIVE for nudge in (above, below)]
+    a, b = (None if abs(end) == inf else fmpq(*end.as_integer_ratio()) for end in (low, high))
     one = t * 0 + 1
     if a is None:
-        return (t, one, (ANY, ANY)) if b is None else (b - s, one, kinds)
+        return (t, one, [ANY, ANY]) if b is None else (b - s, one, kinds)
     return (a + t, one, kinds) if b is None or a == b else (a * s + b * t, s + t, kinds)

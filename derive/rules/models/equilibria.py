@@ -74,24 +74,23 @@ class _System:
         )
         if factored and not factored[0]:
             return
-        equations = tuple({str(poly): poly for poly in map(prod, factored)}.values())
+        equations: tuple[Poly, ...] = tuple({str(poly): poly for poly in map(prod, factored)}.values())
         branch = _Branch(equations, nonzero, branch.solved)
+        linear = [(poly, x) for poly in equations for x in self.unknowns(poly) if poly.degrees()[x] == 1]
         if factored and factored[-1][1:]:
             for place, factor in enumerate(factored[-1]):
                 rest = tuple(poly for poly in equations if poly != prod(factored[-1]))
                 yield from self._solve(
                     _Branch((*rest, factor), (*nonzero, *factored[-1][:place]), branch.solved)
                 )
-        elif linear := [
-            (poly, x) for poly in equations for x in self.unknowns(poly) if poly.degrees()[x] == 1
-        ]:
-            yield from self._eliminate(branch, *min(linear, key=lambda option: self._cost(*option, nonzero)))
+        elif linear:
+            yield from self._eliminate(branch, *min(linear, key=lambda option: self._cost(nonzero, *option)))
         elif len({x for poly in equations for x in self.unknowns(poly)}) > 1:
             raise Unsupported(f"the equilibria of {self.model.name} cannot be reduced to one equation")
         elif len(equations) < 2:  # distinct irreducible polynomials in one state have no common root
             yield branch
 
-    def _cost(self, poly: Poly, position: int, nonzero: tuple[Poly, ...]) -> tuple[int, ...]:
+    def _cost(self, nonzero: tuple[Poly, ...], poly: Poly, position: int) -> tuple[int, ...]:
         slope = poly.derivative(position)
         return len(self._factors(slope, nonzero)), len(self.unknowns(poly)), len(slope), len(poly)
 

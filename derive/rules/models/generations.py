@@ -194,7 +194,7 @@ def next_generation(lowering: Lowering, node: Node) -> Term:
     return ImmutableMatrix(_method(lowering, node).once(_full_matrix, lowering.context))
 
 
-def _kinds_of_infection(new: Rows, context: Context) -> list[tuple[Sequence[Expr], dict[int, Expr]]]:
+def _kinds_of_infection(new: Rows, context: Context) -> list[tuple[list[Expr], dict[int, Expr]]]:
     """The rows of F that are not zero, as multiples of fewer rows: each with its multipliers by position."""
     groups: list[dict[int, Expr]] = []  # of rows' first entries
     for position, row in enumerate(new):

@@ -53,7 +53,7 @@ def _basis(evaluator: Evaluator, model: Model, order: Sequence[str], point: Poin
     nodes = [*model.rates.values(), *relations_among_states(model, evaluator.scope)]
     equations = quotients(evaluator, nodes, order, point)
     spare, *states = equations[0].top.context().gens()
-    poles = prod((equation.bottom for equation in equations), start=prod(states))
+    poles: Any = prod((equation.bottom for equation in equations), start=prod(states))
     tops = [
         equation.top / equation.top.term_content() for equation in equations if not equation.top.is_zero()
     ]
