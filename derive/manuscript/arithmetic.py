@@ -26,51 +26,41 @@ def numbers_disagree(candidate: Trial) -> bool:
     """For a trial with no unknowns that fails."""
     question = candidate.question
     sides = listing((question.left, question.right))
-    if all(printed_number(entry) for side in (candidate.left, candidate.right) for entry in entries(side)):
-        return False  # a name is given a new value, or `0 = 1` ends a proof by contradiction
-    if (
-        mentions(sides)
-        and not candidate.about
-        and not (
-            _is_worked_out(candidate)
-            and all(_is_meant(fact, candidate) for fact in (*candidate.borrowed, *candidate.definitions))
+    if not mentions(sides):
+        is_claimed = not all(map(printed_number, entries(sides)))  # `0 = 1` ends a proof by contradiction
+    else:
+        facts = (*candidate.borrowed, *candidate.definitions)
+        is_claimed = bool(candidate.about) or (
+            _is_worked_out(candidate) and all(_is_meant(fact, candidate) for fact in facts)
         )
-    ):
-        return False
     if question.relation not in ("=", "approx"):
-        return not mentions(sides) and question.cues.mood != "supposes"
-    return (question.relation == "=" or _is_plain_rounding(candidate)) and not _has_another_convention(
-        candidate
-    )
+        return is_claimed and not mentions(sides) and question.cues.mood != "supposes"
+    is_exact = question.relation == "=" or _is_plain_rounding(candidate)
+    return is_claimed and is_exact and not _has_another_convention(candidate)
 
 
 def _is_worked_out(candidate: Trial) -> bool:
     """Whether the step gives the result of a calculation, rather than sets a value or asks for one."""
-    question = candidate.question
+    question, mood = candidate.question, candidate.question.cues.mood
+    printed = question.right if mentions(question.left) else question.left
+    given = [fact for fact in candidate.definitions if fact.is_constant]
+    own = [fact for fact in (*candidate.borrowed, *candidate.definitions) if fact.left == question.left]
+    if own and not given and not any(fact.needs for fact in own):
+        return False  # it had one value, and is now given another
     if question.first:
         return True
-    printed = question.right if mentions(question.left) else question.left
     if mentions(printed):
-        return question.cues.mood == "follows" and "solving" not in question.cues and printed.kind != "name"
-    given = [fact for fact in candidate.definitions if fact.is_constant]
-    formulas = [fact for fact in (*candidate.borrowed, *candidate.definitions) if fact.left == question.left]
-    if any(not mentions(fact.right) and printed_number(fact.right) for fact in formulas):
-        return False
-    if printed.text in ("0", "1") and question.cues.mood != "follows":
+        return mood == "follows" and "solving" not in question.cues and printed.kind != "name"
+    if printed.text in ("0", "1") and mood != "follows":
         return False  # thresholds and zeros are supposed far more often than they are found
     # "With a = 2 and b = 3, c = 6": the words that open the sentence govern only its inputs.
-    inputs = [fact for fact in given if fact.entry.shares_sentence(question.entry)]
-    if len(inputs) == len(given) >= 1 + question.is_headed and "solving" not in question.cues:
+    is_one_sentence = all(fact.entry.shares_sentence(question.entry) for fact in given)
+    if is_one_sentence and len(given) > question.is_headed and "solving" not in question.cues:
         return True
-    if question.cues.mood in ("supposes", "defines"):
+    if mood in ("supposes", "defines"):
         return False
-    is_decimal = any(node.kind == "num" and "." in node.text for node in printed.walk())
-    return (
-        not question.is_headed
-        or question.cues.mood == "follows"
-        or (is_decimal and len(given) != 1)
-        or printed.kind in ("mul", "div", "add")
-    )
+    is_worked = printed.kind in ("mul", "add") or any("." in node.text for node in printed.walk())
+    return not question.is_headed or mood == "follows" or (is_worked and len(given) != 1)
 
 
 def _is_meant(fact: Fact, candidate: Trial) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -109,12 +109,38 @@ def _placed(result: Result, task: Task) -> Result:
 def assemble(manuscript: Manuscript, results: Sequence[Result]) -> Audit:
     """`results` holds one result for each task, in order."""
     claims = []
+    refuted: dict[str, int] = {}  # the statements found wrong, as later results cite them, with their lines
     for task, result in zip(manuscript.tasks, results, strict=True):
+        result = _at_its_fault(_placed(result, task), task, manuscript.sources)
+        for fact in task.ledger.of(task.entry):
+            if task.step == 1 and result.verdict in ("proved", "tested"):
+                refuted.pop(fact.source.text, None)
+            if result.verdict == "wrong" and fact.right in task.entry.members[task.step :]:
+                refuted[fact.source.text] = result.line
+        result = _unless_built_on(result, refuted)
         if task.entry.passage.displayed or result.verdict not in _UNCHECKED:
-            claims.append(_at_its_fault(_placed(result, task), task, manuscript.sources))
+            claims.append(result)
     path = Path(manuscript.file)
     title = re.sub(r"\\[A-Za-z]+ ?|[{}]", "", manuscript.title) or path.name
     return Audit(path.stem, title, manuscript.file, tuple(claims), warnings=manuscript.warnings)
+
+
+def _unless_built_on(result: Result, refuted: Mapping[str, int]) -> Result:
+    """One slip is one finding, and nothing is proved from it."""
+    line = next((refuted[text] for text in (*result.uses, *result.assumes) if text in refuted), None)
+    if line is None or result.verdict in _UNCHECKED:
+        return result
+    how = "fails" if result.verdict in ("wrong", "rounding") else "holds"
+    method = f"it {how} given line {line}, which is wrong; audit again once that is mended"
+    return Result(
+        result.id,
+        "undecided",
+        method,
+        result.printed,
+        file=result.file,
+        line=result.line,
+        column=result.column,
+    )
 
 
 def _at_its_fault(result: Result, task: Task, sources: Sources) -> Result:

@@ -83,7 +83,7 @@ def _earlier_forms(base: Trial) -> Iterator[Trial]:
     proof = sorted(question.in_its_proof, key=lambda fact: (-fact.entry.number, question.restates(fact)))
     facts = (*proof, *question.ledger.about(("left", question.left), question.entry))
     for fact in islice((fact for fact in facts if fact.relation == "=" and fact.is_usable), _MOST_FORMS):
-        yield replace(base, kind="earlier", left=fact.right, origin=fact)
+        yield replace(base, kind="earlier", left=question.adapted(fact).right, origin=fact)
 
 
 def _with_known_parts(base: Trial) -> Iterator[Trial]:

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 
-from derive.latex.tree import Node, bound_names, free_names, listing, name
+from derive.latex.tree import Node, bound_names, free_names, listing
 from derive.manuscript.facts import Fact, mentions
 from derive.manuscript.trials import Trial
 
@@ -14,7 +14,6 @@ _MOST_ROUNDS = 8
 _MOST_DEFINITIONS = 30
 _MOST_VARIANTS = 10
 _RIVALS = 3  # other definitions of one name that are tried
-_IMAGINARY = Node("const", (), "i")
 
 # Which definition of a subject to take, counted from the likeliest. None leaves it undefined.
 Choice = Mapping[Hashable, int | None]
@@ -57,14 +56,8 @@ class _Unfolding:
         return len(self.chosen) > before
 
     def trial(self) -> Trial:
-        facts = [fact for group in self.chosen.values() for fact in group]
-        if _IMAGINARY in self.base.question.reading.node.walk():
-            facts = [replace(fact, right=fact.right.rebuilt(_with_imaginary_unit)) for fact in facts]
+        facts = (self.base.question.adapted(fact) for group in self.chosen.values() for fact in group)
         return replace(self.base, definitions=tuple(facts))
-
-
-def _with_imaginary_unit(node: Node) -> Node:
-    return _IMAGINARY if node == name("i") else node
 
 
 def stages(base: Trial, choice: Choice | None = None, values: frozenset[str] = frozenset()) -> list[Trial]:

@@ -26,19 +26,16 @@ def model_trials(question: Question, all_systems: Sequence[System]) -> Iterator[
     if question.relation != "=" or not (is_named(question.left) or coordinates(question.left)):
         return
     earlier = list(islice(before(all_systems, question.entry), 4 * _SYSTEMS))
-    names = free_names(question.right)
     for check in (_equilibrium, _jacobian, _reproduction_number, _split):
-        found = (
-            (system, list(check(question, system))) for system in earlier if _shares_names(names, system)
-        )
-        for rank, (system, trials) in enumerate(islice((pair for pair in found if pair[1]), _SYSTEMS)):
-            yield from (
-                replace(trial, equations=system.equations, older=trial.older or rank > 0) for trial in trials
-            )
-
-
-def _shares_names(names: frozenset[str], system: System) -> bool:
-    return len(system.states) > 1 or not names or bool(names & free_names(listing(system.rates.values())))
+        found = ((system, list(check(question, system))) for system in earlier)
+        is_claimed = False  # by a later system
+        for system, trials in islice((pair for pair in found if pair[1]), _SYSTEMS):
+            placed = [
+                replace(trial, equations=system.equations, older=trial.older or is_claimed)
+                for trial in trials
+            ]
+            yield from placed
+            is_claimed = is_claimed or any(trial.belongs for trial in placed)
 
 
 def with_rates(base: Trial, all_systems: Sequence[System]) -> Iterator[Trial]:
@@ -112,37 +109,29 @@ def _values_as_facts(
     facts = (
         Fact(label, "=", point[state], question.entry) for state, label in marked.items() if state in point
     )
-    return tuple(fact for fact in facts if fact.subject and fact.left.text not in free_names(question.left))
+    return tuple(fact for fact in facts if fact.subject)
 
 
 def _equilibrium(question: Question, system: System) -> Iterator[Trial]:
     """Each coordinate in turn is solved for from one rate, to see whether the rest of the point bears it out."""
-    point, own = _point(question, system)
-    if not point or not own:
+    point = _tuple(question, system) or _coordinates(question, system)
+    if not point:
         return
+    own = list(point) if question.right.kind == "list" else list(point)[:1]
     rates = [rate for rate in system.rates.values() if free_names(rate) & set(system.states) <= set(point)]
-    inside = {
-        label.text: name(state)
-        for state, label in system.values_named_in(listing(point.values())).items()
-        if state in point
-    }
+    labels = system.values_named_in(listing(point.values()))
+    unmarked = {label.text: name(state) for state, label in labels.items() if state in point}
+    facts = _values_as_facts(question, system, point, question.right)
     about = f"an equilibrium of {system.place}"
     for state in reversed(own):
-        others = {other: substitute(value, inside) for other, value in point.items() if other != state}
-        for _ in others if inside else ():
+        others = {other: substitute(value, unmarked) for other, value in point.items() if other != state}
+        for _ in range(min(len(unmarked), 2)):  # coordinates may be given in terms of each other
             others = {other: substitute(value, others) for other, value in others.items()}
         placed = [substitute(rate, others) for rate in rates]
-        for rate in (rate for rate in placed if state in free_names(rate)):
-            values = {**others, state: _root(rate, state)}
-            left = (
-                listing(substitute(values[s], {state: values[state]}) for s in own)
-                if len(own) > 1
-                else values[state]
-            )
-            facts = _values_as_facts(question, system, point, question.right)
-            residue = listing(substitute(other, {state: values[state]}) for other in placed)
-            base = Trial(question, "equilibrium", left, facts, about=about, residue=residue)
-            yield from _contexts(base, 2)
+        for root in (_root(rate, state) for rate in placed if state in free_names(rate)):
+            left = listing((point | {state: root}).values()) if len(own) > 1 else root
+            residue = substitute(listing(placed), {state: root})
+            yield from _contexts(Trial(question, "equilibrium", left, facts, about=about, residue=residue), 1)
 
 
 def _root(rate: Node, state: str) -> Node:
@@ -151,81 +140,72 @@ def _root(rate: Node, state: str) -> Node:
     return Node("div", (at_zero, minus(at_zero, at_one)))
 
 
-def _point(question: Question, system: System) -> tuple[dict[str, Node], list[str]]:
-    """The point that the step gives, or gives a coordinate of, and the states that the step itself covers."""
-    entry = question.entry
-    if point := point_in(entry, question.second, system):
-        labelled = any(
-            system.values_named_in(member) for member in entry.members[: question.second] if member
+def _tuple(question: Question, system: System) -> dict[str, Node]:
+    """The point, if the step gives an equilibrium as a tuple."""
+    point = point_in(question.entry, question.second, system) or {}
+    is_starred = any("*" in label.text for label in coordinates(question.left))
+    is_given = not any(system.state_behind(value.text) == state for state, value in point.items())
+    is_meant = "equilibrium" in question.cues or is_starred
+    return point if is_meant and is_given and question.right.kind == "list" else {}
+
+
+def _coordinates(question: Question, system: System) -> dict[str, Node]:
+    """The point, if the step gives one coordinate of it, which comes first, and its neighbours give others."""
+    here = question.entry
+    values = system.values_named_in(question.left) if question.left.kind == "name" else {}
+    if not values or not ("equilibrium" in question.cues or "*" in question.left.text):
+        return {}
+
+    def distance(fact: Fact) -> tuple[bool, bool, int]:
+        there = fact.entry
+        return (
+            there.passage is not here.passage,
+            not there.shares_sentence(here),
+            abs(there.number - here.number),
         )
-        is_meant = "equilibrium" in question.cues or (
-            labelled and "*" in entry.statement.members[question.first].text.replace(r"\star", "*")
-        )
-        is_given = not any(system.state_behind(value.text) == state for state, value in point.items())
-        return (point, list(point)) if is_meant and is_given and question.right.kind == "list" else ({}, [])
-    values = system.values_named_in(question.left)
-    if (
-        question.left.kind != "name"
-        or not values
-        or not ("equilibrium" in question.cues or "*" in question.left.text)
-    ):
-        return {}, []
-    (state,) = values
-    point = {state: question.right}
-    for other, label in _marked_alike(values, system).items():
-        facts = [
-            fact
-            for fact in question.ledger.anywhere(label.text)
-            if abs(fact.entry.number - entry.number) <= len(system.states) + 2
-        ]
-        if other != state and facts:
-            point[other] = min(
-                facts,
-                key=lambda fact: (
-                    fact.entry.passage is not entry.passage,
-                    fact.entry.setting.sentence != entry.setting.sentence,
-                    abs(fact.entry.number - entry.number),
-                ),
-            ).right
-    return point, [state]
+
+    point = dict.fromkeys(values, question.right)
+    for state, label in _marked_alike(values, system).items():
+        nearest = min(question.ledger.anywhere(label.text), key=distance, default=None)
+        if nearest and distance(nearest)[-1] <= len(system.states) + 2:
+            point.setdefault(state, nearest.right)
+    return point
+
+
+def _is_square(node: Node) -> bool:
+    return node.kind == "matrix" and all(len(row.args) == len(node.args) > 1 for row in node.args)
 
 
 def _jacobian(question: Question, system: System) -> Iterator[Trial]:
-    printed, size = question.right, len(system.states)
+    printed = question.right
     is_meant = "jacobian" in question.cues or re.match(r"(?:\\\w+\{)?J", question.left.text)
-    if (
-        not is_meant
-        or printed.kind != "matrix"
-        or size < 2
-        or [len(row.args) for row in printed.args] != [size] * size
-    ):
+    if not is_meant or not _is_square(printed) or len(printed.args) != len(system.states):
         return
-    marked = system.values_named_in(printed)
-    absent = dict.fromkeys(set(system.states) - free_names(printed) - set(marked), _ZERO)
-    places = [("", _marked_alike(marked, system))]
-    named = [
-        question.left.slots,
-        *(slot.args for slot in question.left.slots),
-        *(node.args for node in question.entry.tuples),
-    ]
-    for values in (values for values in named if len(values) == size):
-        places.append((" at the point named", dict(zip(system.states, values, strict=True))))
-    for point in printed_points(question.ledger, system, question.entry)[:3]:
-        places += [(" at an equilibrium", point), (" at an equilibrium", point | marked)]
-    places += [(" where the states that it leaves out are 0", marked | absent)] if absent else []
-    for where, point in places:
+    for where, point in _places(question, system):
         facts = _values_as_facts(question, system, point, listing((printed, *point.values())))
-        base = Trial(
-            question,
-            "jacobian",
-            _slopes(system, point),
-            facts,
-            about=f"the Jacobian of {system.place}{where}",
-        )
-        for candidate in _contexts(base, 2):
+        about = f"the Jacobian of {system.place}{where}"
+        for candidate in _contexts(
+            Trial(question, "jacobian", _slopes(system, point), facts, about=about), 2
+        ):
             yield candidate
-            if marked and (simplified := _simplified_at_rest(candidate, system, point)):
-                yield simplified
+            if system.values_named_in(printed) or "equilibrium" in question.cues:
+                yield from _simplified_at_rest(candidate, system, point)
+
+
+def _places(question: Question, system: System) -> Iterator[tuple[str, dict[str, Node]]]:
+    """Where a printed Jacobian may have been taken."""
+    marked = system.values_named_in(question.right)
+    yield "", _marked_alike(marked, system)
+    slots = question.left.slots
+    for values in (slots, *(node.args for node in (*slots, *question.entry.tuples))):
+        if len(values) == len(system.states):
+            yield " at the point named", dict(zip(system.states, values, strict=True))
+    for point in printed_points(question.ledger, system, question.entry)[:3]:
+        if all(point.get(state) != _ZERO for state in marked):  # what is printed is not zero
+            yield " at an equilibrium", point
+            yield from [(" at an equilibrium", point | marked)] if marked else ()
+    if absent := [state for state in system.states if state not in free_names(question.right) | set(marked)]:
+        yield " where the states that it leaves out are 0", marked | dict.fromkeys(absent, _ZERO)
 
 
 def _at(node: Node, point: dict[str, Node]) -> Node:
@@ -241,12 +221,12 @@ def _slopes(system: System, point: dict[str, Node]) -> Node:
     return _at(Node("matrix", tuple(rows)), point)
 
 
-def _simplified_at_rest(candidate: Trial, system: System, point: dict[str, Node]) -> Trial | None:
+def _simplified_at_rest(candidate: Trial, system: System, point: dict[str, Node]) -> Iterator[Trial]:
     """Authors use that a rate vanishes at the equilibrium to simplify the entries of its row."""
     matrix = candidate.left.args[0] if point else candidate.left
     failing = failing_cells(candidate)
-    if not failing:
-        return None
+    if not failing or len(failing) > len(system.states) + 1:
+        return
 
     def changed(cells: Sequence[tuple[int, ...]]) -> Trial:
         rows = [list(row.args) for row in matrix.args]
@@ -257,7 +237,8 @@ def _simplified_at_rest(candidate: Trial, system: System, point: dict[str, Node]
 
     still = failing_cells(changed(failing))
     mended = [cell for cell in failing if still is not None and cell not in still]
-    return changed(mended) if mended else None
+    if mended:
+        yield changed(mended)
 
 
 def _operator(text: str) -> Node:
@@ -305,8 +286,8 @@ def _split(question: Question, system: System) -> Iterator[Trial]:
     letter = re.sub(r"\\math(?:bf|sf)\{(.)\}", r"\1", question.left.text)
     if (
         letter not in ("F", "V")
-        or question.right.kind != "matrix"
-        or len(question.right.args) != len(question.right.args[0].args)
+        or not _is_square(question.right)
+        or len(question.right.args) >= len(system.states)
     ):
         return
     other = "V" if letter == "F" else "F"

@@ -17,9 +17,9 @@ from derive.latex.tree import Node, free_names
 from derive.manuscript.arithmetic import numbers_disagree, with_miscopied_input
 from derive.manuscript.facts import is_named, mentions
 from derive.manuscript.lexicon import try_read
-from derive.manuscript.probes import failing_cells, kindest_domain
+from derive.manuscript.probes import dependences, failing_cells, kindest_domain
 from derive.manuscript.questions import Question
-from derive.manuscript.systems import state_of
+from derive.manuscript.systems import is_marked, state_of
 from derive.manuscript.trials import Decision, Trial
 from derive.results import Result
 
@@ -98,23 +98,22 @@ def _is_isolated(candidate: Trial, isolated: bool) -> bool:
 def _is_claimed(candidate: Trial, carried_on: Callable[[], bool]) -> bool:
     """Whether the step is put forward as true in general, going by its place and the words around it."""
     question, cues = candidate.question, candidate.question.cues
+    is_restart = bool(candidate.origin and not candidate.parts)
     if candidate.about:
         return _fits_its_system(candidate)
+    if candidate.kind == "values":
+        return False
     if question.first and not is_named(question.left) and not is_named(question.right):
-        return candidate.kind != "values" and (not candidate.origin or bool(candidate.parts))
-    if (
-        candidate.kind == "values"
-        or state_of(question.left) in question.entry.vocabulary.states
-        and (candidate.origin or candidate.model and state_of(question.left) in candidate.model.states)
-    ):
-        return False
-    if cues.mood in ("supposes", "defines") and not (
-        question.in_chain and not is_named(question.left) and mentions(question.right) and not question.first
-    ):
-        return False
+        return not is_restart
+    if state := state_of(question.left):  # a state's own equation may start a new model
+        return not is_restart and state in candidate.link.scope.names and "special" not in cues
+    if cues.mood in ("supposes", "defines"):
+        is_worked = not is_named(question.left) and mentions(question.right) and question.in_chain
+        is_worked = is_worked or (_is_a_calculation(candidate) and "special" not in cues)
+        return bool(is_worked) and not is_restart and "solving" not in cues
     if "exercise" in cues and cues.mood != "follows":
         return False
-    if candidate.origin and not candidate.parts:
+    if is_restart:
         return _continues(question, candidate, carried_on)
     if question.is_headed:
         return _is_a_value_of_a_function(candidate)
@@ -152,30 +151,46 @@ def _fits_its_system(candidate: Trial) -> bool:
 
 def _is_pinned(candidate: Trial) -> bool:
     """Whether the left side is a calculation on things that are all given, and the right side its result."""
-    question, (left, right) = candidate.question, candidate.unknowns
-    if "special" in question.cues or any(candidate.unknown_functions):
+    question = candidate.question
+    if (
+        any(candidate.unknown_functions)
+        or candidate.origin
+        or ("special" in question.cues and not candidate.about)
+    ):
         return False
-    if candidate.kind == "jacobian":
-        return candidate.left.kind == "matrix" and "equilibrium" not in question.cues
-    if left != right or candidate.origin or candidate.kind == "split":
+    if not (candidate.about or _is_a_calculation(candidate) or _is_a_product_of_matrices(candidate)):
         return False
-    if candidate.about:
-        return candidate.kind == "equilibrium" or (
-            "0" in question.left.text and not question.is_defined(question.left)
-        )
+    left, right = dependences(candidate)
+    if candidate.kind == "jacobian":  # at an equilibrium, its entries may have been simplified in many ways
+        is_general = candidate.left.kind == "matrix" and "equilibrium" not in question.cues
+        return left <= right and (is_general or not any(map(is_marked, right)))
+    if candidate.kind == "R0":
+        is_first = "0" in question.left.text and not question.is_defined(question.left)
+        return left == right and is_first and "special" not in question.cues
+    return left == right and candidate.kind != "split"
+
+
+def _is_a_calculation(candidate: Trial) -> bool:
+    """The derivative of something defined, or an operation on matrices that are."""
+    question = candidate.question
     used = [fact for fact in candidate.definitions if fact.subject in mentions(question.left)]
-    if question.is_headed or not all(question.is_recent(fact.entry) for fact in used):
-        return False
-    if any(fact.subject in mentions(question.right) for fact in used):
+    if question.is_headed or not used or not mentions(question.right):
         return False
     if question.left.kind in ("diff", "prime"):
-        return bool(used)
-    if any(fact.right.kind == "matrix" for fact in used):
-        return len(used) == len(mentions(question.left))
-    is_product = question.left.kind != "matrix" and any(
-        part.kind == "matrix" for part in question.left.walk()
+        return all(question.is_recent(fact.entry) for fact in used)
+    is_of_matrices = any(part.kind == "matrix" for fact in used for part in fact.right.walk())
+    is_given = mentions(candidate.left) - {r"\lambda"} <= {fact.subject for fact in used}
+    is_fresh = all(
+        question.is_recent(fact.entry) and fact.subject not in mentions(question.right) for fact in used
     )
-    return is_product and len(entries(question.right)) >= 4 and len(failing_cells(candidate) or ()) == 1
+    return is_of_matrices and is_given and is_fresh
+
+
+def _is_a_product_of_matrices(candidate: Trial) -> bool:
+    """Written out, with one entry of the result wrong."""
+    left, right = candidate.left, candidate.right
+    is_product = left.kind != "matrix" and any(part.kind == "matrix" for part in left.walk())
+    return is_product and len(entries(right)) >= 4 and len(failing_cells(candidate) or ()) == 1
 
 
 def _leaves(node: Node) -> Counter[str]:
@@ -203,7 +218,7 @@ def _least_size(candidate: Trial) -> int:
 
 def _may_be_a_substitution(candidate: Trial) -> bool:
     """Whether a name that is on one side only may have been given a value, in words or elsewhere."""
-    question, (left, right) = candidate.question, candidate.unknowns
+    question, (left, right) = candidate.question, dependences(candidate)
     if candidate.about:
         lopsided, explained = (left - right) - question.entry.vocabulary.states, "special" in question.cues
     elif len(left - right) > 2 or len(right - left) > 1:

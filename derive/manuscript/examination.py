@@ -123,6 +123,8 @@ def _examine_pair(ledger: Ledger, entry: Entry, first: int, step: int) -> Decisi
     if plain := roles.needs_no_trial(question):
         return Decision(plain)
     search.run(dynamics.model_trials(question, odes), accusing=True)
+    if not search.holds and not search.failed and (laid_down := roles.laid_down(question)):
+        return Decision(laid_down)
     if not roles.is_new_name(question):
         for reading in asked:
             search.run(contexts.direct(reading, odes), accusing=reading is question)

@@ -10,8 +10,8 @@ from pathlib import Path
 from derive.errors import InputError
 from derive.latex.printer import to_latex
 from derive.latex.reader import readings
-from derive.latex.vocabulary import Vocabulary
 from derive.latex.tree import Node, chain, free_names, listing, name
+from derive.latex.vocabulary import Vocabulary
 from derive.manuscript.audit import Manuscript, Task
 from derive.manuscript.examination import examine_step
 from derive.manuscript.facts import is_named

@@ -6,10 +6,11 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from derive.errors import InputError
 from derive.latex.reader import read
-from derive.latex.tree import Node, free_names, listing, name
+from derive.latex.tree import BLANK, Node, free_names, listing, name
 from derive.latex.vocabulary import Family, Vocabulary
 
 _TIME = name("t")
@@ -22,9 +23,14 @@ def try_read(text: str, vocabulary: Vocabulary) -> Node | None:
         return None
 
 
+@lru_cache(maxsize=4096)
+def _read_plainly(text: str) -> Node:
+    return try_read(text, Vocabulary()) or BLANK
+
+
 def vocabulary_for(chains: Sequence[Sequence[str]], earlier: Vocabulary) -> Vocabulary:
     """The vocabulary of a section whose statements have these members. It keeps what still fits of `earlier`."""
-    trees = [[try_read(text, Vocabulary()) or name("?") for text in chain] for chain in chains]
+    trees = [[_read_plainly(text) for text in chain] for chain in chains]
     nodes = [node for chain in trees for member in chain for node in member.walk()]
     plain = {node.text for node in nodes if node.kind == "name"}
     changing = list(_changing(nodes))

@@ -142,9 +142,7 @@ class _Scanner:
                 first = found.start() if first is None else first
             elif token[0] == "\n" and (
                 closer in ("$", "\\)", "}") or self._reads_as_prose(found.end(), closer)
-            ):
-                break
-            elif closer != "$" and token in (closer.replace("end", "begin", 1), "\\[") and token != "}":
+            ) or closer != "$" and token in (closer.replace("end", "begin", 1), "\\[") and token != "}":
                 break
             depth += (token == "{") - (token == "}")
         return first
@@ -167,7 +165,9 @@ class _Scanner:
 
 
 def _words(prose: str) -> str:
-    prose = re.sub(r"\n[ \t]*\n|\\(?:item|task|par|vfill)\b|\\end\{frame\}", " \u00b6 ", prose)
+    prose = re.sub(
+        r"\n[ \t]*\n|\\(?:item|task|par|vfill|chapter|(?:sub)*section)\b|\\end\{frame\}", " \u00b6 ", prose
+    )
     prose = re.sub(r"\\[A-Za-z]+|[{}~*\[\]]", " ", _REFERENCES.sub(" ", prose))
     return re.sub(r"\s+", " ", prose).lower()
 

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import Literal
 from zlib import crc32
 
 from derive.errors import DeriveError, LimitError, Undefined, Unsupported
+from derive.judge.antiderivatives import antiderivatives
 from derive.judge.outcomes import Link, evaluator_for
 from derive.judge.trials import SOUND, trial
 from derive.latex.tree import Node, chain, free_names, integer, listing, name
@@ -16,6 +18,7 @@ from derive.limits import LIMITS
 from derive.manuscript.facts import Fact, bounded
 from derive.manuscript.lexicon import counters
 from derive.manuscript.trials import Trial, minus
+from derive.numeric.evaluator import with_sign
 from derive.numeric.values import Infinity, Point, Value, cells, divide, exact, same
 from derive.paper.dependence import variables
 
@@ -57,6 +60,9 @@ def probe(candidate: Trial, thorough: bool = False) -> Sign:
             return "holds" if _follows(candidate, candidate.relation) else "unknown"
         if candidate.residue and not _vanishes(candidate.residue, candidate):
             return "unknown"
+        if antiderivatives(candidate.link):
+            verdict = candidate.verdict(kindest_domain(candidate)).verdict
+            return "fails" if verdict == "wrong" else "unknown" if verdict == "undecided" else "holds"
         sign: Sign = "unknown"
         for point in _generic_points(candidate, thorough):
             standings = _standings(candidate.link, point)
@@ -66,6 +72,10 @@ def probe(candidate: Trial, thorough: bool = False) -> Sign:
                 sign = "fails"
                 if not (thorough or _counted(candidate)):
                     break
+        if (
+            sign == "fails" and candidate.kind == "R0" and candidate.belongs
+        ):  # it may follow another convention
+            return "fails" if candidate.verdict(kindest_domain(candidate)).verdict == "wrong" else "holds"
     except DeriveError:
         return "unknown"
     return sign
@@ -123,7 +133,27 @@ def failing_cells(candidate: Trial) -> list[tuple[int, ...]] | None:
         return None
 
 
+@_shallow()
+def dependences(candidate: Trial) -> tuple[frozenset[str], frozenset[str]]:
+    """The names that each side's value moves with. A name that cancels is in `unknowns` but not here."""
+    point, evaluator = next(_generic_points(candidate, False)), evaluator_for(candidate.link.scope)
+
+    def moving(side: Node, names: frozenset[str]) -> frozenset[str]:
+        if any(node.kind in ("int", "limit", "sum") for node in side.walk()):
+            return names
+        try:
+            value = evaluator.value(side, point)
+            moved = ((text, evaluator.value(side, {**point, text: point[text] + 1})) for text in names)
+            return frozenset(text for text, other in moved if not same(value, other))
+        except DeriveError:
+            return names
+
+    return moving(candidate.left, candidate.unknowns[0]), moving(candidate.right, candidate.unknowns[1])
+
+
 def _standings(link: Link, point: Point) -> set[str]:
+    if any(node.kind == "pm" for node in link.statement.walk()):
+        link = replace(link, left=with_sign(link.left, "+"), right=with_sign(link.right, "+"))
     try:
         return {cell.standing for cell in trial(link, point)}
     except Undefined:

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from derive.errors import InputError
 from derive.judge.decimals import printed_number
 from derive.judge.restatement import canonical
 from derive.latex.reader import Reading, readings
-from derive.latex.tree import Node
+from derive.latex.tree import Node, free_names, substitute
 from derive.manuscript.cues import Cues
 from derive.manuscript.entries import Entry
 from derive.manuscript.facts import Fact, Ledger, is_named, key
 from derive.manuscript.sources import Text
 
+_IMAGINARY = Node("const", (), "i")
 _REACH = 30  # statements
 
 
@@ -71,6 +72,12 @@ class Question:
             ahead = [] if is_own else self.ledger.ahead(subject, self.entry)
             self._definitions[subject] = [*facts[:1], *ahead, *facts[1:]] if facts else ahead
         return self._definitions[subject]
+
+    def adapted(self, fact: Fact) -> Fact:
+        """The fact with `i` as the imaginary unit, if that is how this reading takes it."""
+        if _IMAGINARY not in self.reading.node.walk() or "i" not in free_names(fact.right):
+            return fact
+        return replace(fact, right=substitute(fact.right, {"i": _IMAGINARY}))
 
     def is_defined(self, node: Node) -> bool:
         return bool(self.ledger.about(key(node), self.entry) or (node == self.left and self.in_its_proof))

@@ -94,6 +94,21 @@ def is_plainly_defined(question: Question) -> bool:
     )
 
 
+def laid_down(question: Question) -> Result | None:
+    """A definition or an ODE that the words bring in as such owes nothing to what went before."""
+    left, mood = question.left, question.cues.mood
+    if question.in_chain or question.relation != "=" or mood not in ("defines", "supposes"):
+        return None
+    if (
+        question.is_headed
+        and question.ledger.about(("left", left), question.entry)
+        and mentions(question.right)
+    ):
+        return _premise(question, f"it defines ${to_latex(left)}$ anew") if mood == "defines" else None
+    is_ode = left.kind == "add" and any(part.kind == "prime" for part in left.walk())
+    return _premise(question, "a differential equation") if is_ode else None
+
+
 def restatement(candidate: Trial) -> Result | None:
     """A step that only says again what was laid down is no more than a premise."""
     question = candidate.question
@@ -129,9 +144,12 @@ def _kind_of_premise(question: Question, doubt: str) -> str:
     for side in (left, right):
         if _is_new(side, question) and (side is left or question.in_chain or not mentions(left)):
             return f"it defines ${to_latex(side)}$"
+    is_a_value = right.args and (right.args[0] if right.kind == "prime" else right).kind == "ref"
+    if not question.first and not mentions(left) and is_a_value:
+        return "a value that a function must take"
     if question.is_headed and (mood != "follows" or not mentions(right) or not question.is_current(left)):
         return f"it defines ${to_latex(left)}$ anew"
-    if state_of(left) or (not doubt and _is_an_ode(question)):
+    if (state_of(left) and not question.is_defined(left.args[0])) or (not doubt and _is_an_ode(question)):
         return "a differential equation or its initial value"
     is_asked = mood in ("supposes", "defines") and (not question.first or not mentions(right))
     return (

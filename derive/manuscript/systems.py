@@ -77,7 +77,10 @@ def systems(ledger: Ledger) -> list[System]:
             fact.right
         ):
             continue
-        if groups and _belongs(fact, groups[-1]):
+        made_of = (definition.needs for definition in ledger.about(state_of(fact.left), entry)[:1])
+        if groups and any(len(needs & set(System(tuple(groups[-1])).states)) > 1 for needs in made_of):
+            groups.append([fact])  # a total's equation follows from the system, and is no part of it
+        elif groups and _belongs(fact, groups[-1]):
             groups[-1].append(fact)
         else:
             groups.append([fact])

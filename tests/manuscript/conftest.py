@@ -12,3 +12,15 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def audited(write):
+    """Audit a text in this process. Gives the manuscript and its audit."""
+    from derive.manuscript.audit import assemble, examine, prepare
+
+    def audited(text, name="draft.tex"):
+        manuscript = prepare(write(text, name))
+        return manuscript, assemble(manuscript, [examine(task) for task in manuscript.tasks])
+
+    return audited

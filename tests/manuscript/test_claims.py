@@ -1,0 +1,169 @@
+"""What is claimed, and when an alarm is raised. `«printed|meant»` marks a misprint."""
+
+import re
+
+import pytest
+
+MISPRINT = re.compile("«(.*?)\\|(.*?)»")
+
+SIR = r"""The model is
+\begin{align} S' &= \Lambda - \beta S I - \mu S \\ I' &= \beta S I - (\gamma + \mu) I \\ R' &= \gamma I - \mu R
+\end{align}
+\section{Later}
+"""
+CLOSED = r"""\[ \dot S = -\beta S I / N \] \[ \dot I = \beta S I / N - \gamma I \] \[ \dot R = \gamma I \]"""
+PREY = r"Consider \[ \frac{dx}{dt} = a x - b x y, \quad \frac{dy}{dt} = c x y - d y. \]"
+MATRIX = r"Let $A = \begin{pmatrix} a & 1 \\ 2 & b \end{pmatrix}$. "
+
+PLANTED = [
+    r"\[ 12 \times 13 = «165|156» \]",
+    r"So $\frac{1}{2} + \frac{1}{3} = \frac{«4|5»}{6}$.",
+    r"\[ 100(1 - 0.9^{3}) \approx «29.1|27.1» \]",
+    r"With $a = 0.3$ and $b = 0.12$, the ratio is $a/b = «2.8|2.5»$.",
+    r"Define $r = a/(a + b)$. For $a = 3$ and $b = 5$ we get $r = «0.357|0.375»$.",
+    r"Let $f(x) = x^3 - 2x$. Then $f(3) = «23|21»$.",
+    r"Let $f(x) = x^3 e^{2x}$. Then \[ f'(x) = (3x^2 + «3|2»x^3) e^{2x}. \]",
+    r"Let $a_0 = 1$ and $a_{n+1} = 2 a_n + 1$. Then $a_4 = «33|31»$.",
+    r"Let $a_0 = 1$ and $a_{n+1} = 2 a_n + 1$. By induction we get \[ a_n = 2^{n+«2|1»} - 1. \]",
+    r"\[ (a + b)^2 = a^2 «-|+» 2ab + b^2 \]",
+    r"\[ \sum_{k=1}^n k^2 = \frac{n(n+1)(2n+1)}{«3|6»} \]",
+    r"\[ \int_0^1 x^2 \, dx = \frac{1}{«2|3»} \]",
+    r"\[ \int x \cos x \, dx = x \sin x «-|+» \cos x + C \]",
+    r"\begin{align} V &= (x+1)^2 - 1 \\ &= x^2 + «3|2»x \\ &= x(x + 2) \end{align}",
+    r"\begin{align} V &= (x+1)^2 «+|-» 1 \\ &= x^2 + 2x \\ &= x(x + 2) \end{align}",
+    r"Put $q = 1 - p$. Then \[ p^2 + 2pq + q^2 - pq = 1 - p + p^«3|2». \]",
+    r"\[ \begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix} \begin{pmatrix} 2 \\ 1 \end{pmatrix}"
+    r" = \begin{pmatrix} 4 \\ «11|10» \end{pmatrix} \]",
+    MATRIX + r"Then \[ A^2 = \begin{pmatrix} a^2 + 2 & a + b \\ 2a + 2b & b^2 + «1|2» \end{pmatrix}. \]",
+    MATRIX + r"Then \[ \det(A - \lambda I) = \lambda^2 «+|-» (a + b) \lambda + ab - 2. \]",
+    MATRIX + r"Its trace is \[ \operatorname{tr} A = «a b^2 - 3 b|a + b». \]",
+    r"\begin{theorem} Then \[ m = \frac{n(n «-|+» 1)}{2}. \] \end{theorem}"
+    r"\begin{proof} We have \[ m = \sum_{k=1}^n k = \frac{n^2 + n}{2}. \] \end{proof}",
+    SIR + r"The disease-free equilibrium is \[ E_0 = (\Lambda/«\gamma|\mu», 0, 0). \]",
+    SIR + r"The endemic equilibrium is \[ (S^*, I^*, R^*) = \left(\frac{\gamma + \mu}{\beta},"
+    r"\frac{\Lambda}{\gamma + \mu} «+|-» \frac{\mu}{\beta}, \frac{\gamma}{\mu} I^* \right). \]",
+    SIR + r"The Jacobian is \[ J = \begin{pmatrix} -\beta I - \mu & -\beta S & 0 \\"
+    r"\beta I & \beta S - \gamma« | - \mu» & 0 \\ 0 & \gamma & -\mu \end{pmatrix}. \]",
+    SIR + r"The basic reproduction number is \[ R_0 = \frac{\beta \Lambda}{\mu(\gamma «-|+» \mu)}. \]",
+    SIR + r"The basic reproduction number is \[ R_0 = \frac{\beta \Lambda}{« |\mu»(\gamma + \mu)}. \]",
+    SIR + r"With $N = S + I + R$ we have \[ N' = \Lambda «+|-» \mu N. \]",
+    CLOSED + r"Here \[ \mathcal{R}_0 = «\gamma / \beta|\beta / \gamma». \]",
+    PREY + r"There is a steady state at $x^* = «c/d|d/c»$, $y^* = a/b$.",
+    PREY
+    + r"The Jacobian at $(d/c, a/b)$ is \[ J = \begin{bmatrix} 0 & -bd/c \\ «-|»ac/b & 0 \end{bmatrix}. \]",
+]
+
+QUIET = [
+    r"Solve $2x = x$. Let $y = 2x$. If $a + b = a$, then $b = 0$.",
+    r"Solve the equation \[ 3(x + 1) + x^2 = x^2 + 2x + 3. \]",
+    r"We get \[ x^2 - 5x + 6 = 0, \] so \[ (x - 2)(x - 3) = 0. \]",
+    r"A common mistake is to write \[ (a + b)^2 = a^2 + ab + b^2. \]",
+    r"This would give $2 + 2 = 5$, a contradiction. Hence $0 = 1$.",
+    r"\begin{exercise} True or false: $(x+1)(x-1) = x^2 - x + x + 1$. \end{exercise}",
+    r"Modulo 7 we have $3 \cdot 5 = 1$. Also $17 \equiv 2 + 3$ and \[ 3 + 5 = 1 \pmod 7. \]",
+    r"\[ \log 1000 = 3, \quad \log 8 = 3, \quad \sin 30 = 0.5, \quad 2\frac{1}{2} = 2.5 \]",
+    r"\[ \frac{1}{4} \times 100 = 25\%, \quad 100 \text{ cm} = 1 \text{ m}, \quad 2^{10} \approx 1000 \]",
+    r"By Simpson's rule, $\int_0^1 e^{x} dx \approx 1.7189$, and to first order $e^{0.1} \approx 1.10$.",
+    r"For small $x$, \[ (1 + x)^3 \approx 1 + 3x + x^2. \]",
+    r"\[ \sqrt{x^2 y^2} = x y, \quad (-1)^{2n} + \sin(n \pi) = 1, \quad \ln(ab) = \ln a + \ln b \]",
+    r"\[ (2 + 3i)(1 - i) = 5 + i \]",
+    r"For matrices $A$ and $B$, \[ (A + B)^2 = A^2 + AB + BA + B^2, \quad (A B)^T = B^T A^T. \]",
+    r"\[ \mathrm{Var}(2X + 3) = 4 \mathrm{Var}(X), \quad E[X + Y] = E[X] + E[Y] \]",
+    r"\[ f(x + y) + f(x - y) = 2 f(x) + 2 f(y), \quad g(-x) = -g(x) \]",
+    r"Since $N = 1$, we have \[ \beta S I / N - \gamma I - \mu I = \beta S I - (\gamma + \mu) I. \]",
+    r"The population is normalised to one, so \[ \beta S I / N - \gamma I - \mu I = \beta S I - (\gamma + \mu) I. \]",
+    r"Let $y = 2x^2 + 3x + 1$. \section{Next} Then $y = 2x^2 + 4x + 1$ is the other curve.",
+    r"Thus \[ y = c_1 e^{2x} + c_2 e^{3x}. \] Thus \[ y = c_1 e^{2x} + c_2 e^{4x}. \]",
+    r"Here $a = 1/3$. A second fit gives $a = -1/10$, and so $a = 0.25$.",
+    r"Let $r = a/b$, with $a = 1$ and $b = 4$. If $r = 1.5$, it grows. Doubling $a$ gives $r = 0.5$.",
+    r"Let $f(x) = x^2 - 4$. Setting $f(x) = 0$ or $f'(x) = 0$ finds the roots. Let $f(x) = x^2 + 4$.",
+    r"\[ T(n) = 2 T(n/2) + O(n), \quad n^2 + n = O(n^2) \]",
+    SIR + r"When $\mu = 0$ and $\Lambda = 0$, we find \[ R_0 = \frac{\beta N}{\gamma}. \]",
+    r"\[ S' = m - b S V - m S, \quad I' = b S V - (g + m) I, \quad U' = n - c U I - n U, \quad V' = c U I - n V \]"
+    r"The reproduction number over one cycle is \[ R_0 = \frac{b c}{n (g + m)}. \]",
+    SIR + r"The initial state is $(S, I, R) = (990, 10, 0)$.",
+    SIR
+    + r"A second model is \[ S' = \Lambda - \beta S I + \mu S, \quad I' = \beta S I - (\gamma - \mu) I. \]",
+    SIR
+    + r"At the endemic equilibrium the Jacobian is \[ J = \begin{pmatrix} -\Lambda / S^* & -\beta S^* & 0 \\"
+    r"\beta I^* & 0 & 0 \\ 0 & \gamma & -\mu \end{pmatrix}. \]",
+    "\\[ 1 + 1 = 3 \\] % derive: ignore\n\n% derive: ignore\n\\[ 2 \\cdot 2\n = 5 \\]",
+]
+
+
+def verdicts(audit):
+    return [claim.verdict for claim in audit.claims]
+
+
+@pytest.mark.parametrize("text", PLANTED)
+def test_a_misprint_is_one_finding_and_its_mending_none(audited, text):
+    _, audit = audited(MISPRINT.sub(r"\1", text))
+    assert verdicts(audit).count("wrong") == 1, [claim.method for claim in audit.claims]
+    _, audit = audited(MISPRINT.sub(r"\2", text))
+    assert {"proved", "tested"} & set(verdicts(audit))
+    assert not {"wrong", "rounding", "undecided"} & set(verdicts(audit)), [
+        claim.method for claim in audit.claims
+    ]
+
+
+@pytest.mark.parametrize("text", QUIET)
+def test_no_alarm_without_strong_evidence(audited, text):
+    _, audit = audited(text)
+    assert [claim.printed for claim in audit.claims if claim.verdict in ("wrong", "rounding")] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (r"\[ q = 1 - p \] Recall that \[ q = 1 - p. \]", ["premise", "premise"]),
+        (r"\[ V = (x + 1)^2 = x^2 + 2x + 1 \]", ["premise", "proved"]),
+        (r"\[ a + b = c \] and $d + e = f$", ["undecided"]),
+        (r"Let $A$ and $B$ be matrices. Then \[ AB = BA. \]", ["undecided"]),
+        (r"\[ \mathbf{a} \mathbf{b} = \mathbf{b} \mathbf{a} \]", ["undecided"]),
+        (r"\[ \frac{dy}{dx} = 0 \] \[ \frac{\partial u}{\partial z} = 0 \]", ["premise", "premise"]),
+        (r"\[ E[XY] = E[X] E[Y] \]", ["premise"]),
+        (r"Let $q = 1 - p$. Then \[ \frac{d}{dp}(pq) = q. \]", ["undecided"]),
+        (r"\[ 2(x + 1) = \unknown{x} = 2x + 2 \]", ["undecided", "proved"]),
+        (r"So \[ 3x + y = 6 \] and hence \[ x + y/3 = 2. \]", ["undecided", "proved"]),
+        (
+            r"\begin{theorem} \[ u + v = uv \] \end{theorem} \begin{proof} \[ v = uv - u \] \end{proof}",
+            ["undecided", "premise"],
+        ),
+        (
+            r"\[ x + y = 1 - z \]" + "\n% derive: given x + y + z = 1\n" + r"\[ 2x + 2y + z = 2 - z \]",
+            ["undecided", "proved"],
+        ),
+    ],
+)
+def test_verdicts(audited, text, expected):
+    assert verdicts(audited(text)[1]) == expected
+
+
+def test_a_guessed_domain_and_a_borrowed_definition_are_listed(audited):
+    _, audit = audited("Let $r = a^2$.\n\\[ \\sqrt{r} \\, b = a b \\]")
+    (claim,) = audit.claims
+    assert claim.verdict in ("proved", "tested")
+    assert "a > 0" in claim.assumes
+    assert [text.replace("{", "").replace("}", "") for text in claim.uses] == ["r = a^2"]
+
+
+def test_a_stated_domain_is_not_overruled_by_a_guess(audited):
+    _, audit = audited(r"For $x < 0$ we have \[ \sqrt{x^2} = x. \]")
+    assert verdicts(audit) == ["undecided"]
+
+
+def test_nothing_is_proved_from_a_misprint(audited):
+    _, audit = audited(MATRIX + r"Then \[ |A| = ab - 3. \] So \[ a(b + 1) - 2 = ab + a - 3. \]")
+    assert verdicts(audit)[0] == "wrong"
+    assert "proved" not in verdicts(audit)
+
+
+def test_a_miscopied_number_is_blamed_rather_than_the_result(audited):
+    _, audit = audited(r"\[ 7/8 + 1/2 = 1.375 \] Its square is \[ 1.315^2 = 1.8906. \]")
+    assert audit.claims[-1].fix == "1.375^2 = 1.8906"
+
+
+def test_a_finding_points_at_its_fault(audited):
+    _, audit = audited("Text.\n\\begin{align}\n(x+1)^2 &= x^2\n  + 3x + 1\n\\end{align}")
+    (claim,) = audit.claims
+    assert (claim.verdict, claim.line, claim.column) == ("wrong", 4, 5)
