@@ -144,7 +144,7 @@ class _Search:
     def _eliminates(self, rows: list[Row]) -> bool:
         """Whether removing the symbols one by one leaves a false statement about numbers."""
         while rows:
-            if any(not row.terms and (row.constant, not row.strict) <= (0, False) for row in rows):
+            if any(not row.terms and (row.constant <= 0 if row.strict else row.constant < 0) for row in rows):
                 return True
             sides: dict[Symbol, tuple[list[Row], list[Row]]] = {}
             for row in rows:

@@ -18,6 +18,7 @@ DATA = r"n from 1; any x_i; \bar{x} = \frac{1}{n} \sum_{i=1}^n x_i"
 
 TRUE = [
     (r"\sum_{i=1}^n i^2 = \frac{(2n+1)(n+1)n}{6}", "n from 0"),
+    (r"\sum_{i=n+1}^{n+10^9} i = 10^9 n + \frac{10^9 (10^9 + 1)}{2}", "n from 0"),
     (r"\sum_{i=1}^{n-1} i x^i = \frac{x - n x^n + (n-1)x^{n+1}}{(1-x)^2}", r"n from 1; x \ne 1"),
     (r"\sum_{k=0}^n \binom{n}{k} x^{n-k} y^k = (x+y)^n", "n from 0"),
     (r"\sum_{k=0}^n (k-np)^2 \binom{n}{k} p^k (1-p)^{n-k} = np(1-p)", r"n from 0; 0 \le p \le 1"),

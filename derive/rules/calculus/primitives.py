@@ -12,8 +12,8 @@ from sympy import Add, Expr, Mul, S, Symbol, cos, exp, log, sin, sqrt
 
 from derive.algebra.conditions import Less
 from derive.algebra.domain import Domain
-from derive.algebra.terms import Applied, Inert, differentiate, fresh, put, subterms, symbols_of
-from derive.rules.sums.shapes import from_powers, linear, multiplied_out, polynomial, powers
+from derive.algebra.terms import Applied, Inert, differentiate, fresh, put, subterms
+from derive.rules.sums.shapes import falling, from_powers, linear, multiplied_out, polynomial, powers
 from derive.rules.sums.values import is_met, moving_parts
 
 MOST_DEGREE = 12
@@ -93,7 +93,8 @@ class _Search:
             return single
         degree = found.pop(self.x) if self.x in found and self.x not in found[self.x].free_symbols else S.Zero
         other = from_powers(found)
-        guesses = (method(degree, other) for method in (self._oscillation, self._bell, self._by_parts))
+        methods = (self._oscillation, self._bell, self._by_parts, self._over_quadratic)
+        guesses = (method(degree, other) for method in methods)
         if (guess := next((guess for guess in guesses if guess is not None), None)) is not None:
             return guess
         is_rational = not subterms(part, Inert) and part.is_rational_function(self.x)
@@ -152,9 +153,12 @@ class _Search:
             return None
         if b is None and self.domain.is_zero(a):
             return part * x ** (degree + 1) / (degree + 1)
-        once = part / a if b is None else (2 * a * part - differentiate(part, x)) / (a**2 + b**2)
-        rest = self.parts(degree * x ** (degree - 1) * once) if degree else []
-        return None if rest is None else x**degree * once - combined(rest)
+        terms = []
+        for j in range(int(degree) + 1):
+            part = part / a if b is None else (2 * a * part - differentiate(part, x)) / (a**2 + b**2)
+            part = Add(*(self.domain.factored(c) * wave for wave, c in multiplied_out(part, x).items()))
+            terms.append((-1) ** j * falling(degree, j) * x ** (degree - j) * part)
+        return Add(*terms)
 
     def _bell(self, degree: Expr, part: Expr) -> Expr | None:
         """x^n exp(-a (x - centre)^2 + c): the error function, then by parts."""
@@ -190,25 +194,31 @@ class _Search:
         return None
 
     def _rational(self, part: Expr) -> Expr | None:
-        """SymPy's partial fractions, for linear and quadratic factors."""
-        from sympy.integrals.rationaltools import ratint
-
+        """Partial fractions, for linear and quadratic factors."""
         x, domain = self.x, self.domain
         below = [(polynomial(f, x, domain), -count) for f, count in domain.factors(part)[1] if count < 0]
-        degrees = [(max(found or {MOST_DEGREE: 1}), count) for found, count in below]
-        size = sum(degree * count for degree, count in degrees) * len(part.free_symbols)
-        if part.has(sympy.I) or size > MOST_DEGREE or any(degree > 2 for degree, _ in degrees):
+        size = sum(max(found or {MOST_DEGREE: 1}) * count for found, count in below) * len(part.free_symbols)
+        if part.has(sympy.I) or size > MOST_DEGREE:
             return None
-        names = {
-            free: Symbol(f"s{position}", real=True, positive=(free != x and domain.sign(free) == 1) or None)
-            for position, free in enumerate(symbols_of(part))
-        }
         try:
-            guess = ratint(put(part, names), names[x])
-        except (ArithmeticError, NotImplementedError, ValueError, sympy.BasePolynomialError):
+            fractions = sympy.apart(part, x)
+        except (NotImplementedError, sympy.BasePolynomialError):
             return None
-        usable = not guess.has(sympy.RootSum, sympy.Piecewise)
-        return put(guess, {new: old for old, new in names.items()}) if usable else None
+        return self._deeper(fractions, x) if multiplied_out(fractions, x).keys() != {part} else None
+
+    def _over_quadratic(self, degree: Expr, part: Expr) -> Expr | None:
+        """1 or x over a power of q = a u^2 + c, where u = x - centre. The power is lowered step by step."""
+        q, exponent = part.as_base_exp()
+        square = self._square(q) if degree in (0, 1) and _is_small_count(-exponent) else None
+        if square is None or not (sign := self.domain.sign(square[0] * square[2])):
+            return None
+        a, centre, c = square
+        u, root = self.x - centre, sqrt(sign * c / a)
+        plain = (sympy.atan(u / root) if sign > 0 else (log(u - root) - log(u + root)) / 2) / (a * root)
+        for n in range(1, int(-exponent)):
+            plain = (u / q**n + (2 * n - 1) * plain) / (2 * c * n)
+        odd = log(q) if exponent == -1 else q ** (exponent + 1) / (exponent + 1)
+        return odd / (2 * a) + centre * plain if degree else plain
 
 
 def _is_small_count(number: Expr) -> bool:

@@ -19,10 +19,11 @@ from derive.algebra.conditions import (
 )
 from derive.algebra.domain import Domain
 from derive.algebra.terms import Cases, Product, Ranged, Sum, fresh, put, subterms
-from derive.limits import require
 from derive.rules.engine import Change, Context, rewrite
 from derive.rules.sums.shapes import linear, multiplied_out, separate
 from derive.rules.sums.values import is_defined, is_finite, sole_exception
+
+MOST_WRITTEN_OUT = 500  # a longer range is left to the rules that find closed forms
 
 
 def joined(kind: type[Ranged], parts: list[Expr]) -> Expr:
@@ -56,10 +57,11 @@ def unless_reversed(term: Ranged, value: Expr, domain: Domain) -> Expr:
 
 @rewrite("write out", (Sum, Product), cost=10)
 def write_out(term: Ranged, context: Context) -> Change | None:
-    """A range whose length is a number is its terms."""
+    """A range whose length is a small number is its terms."""
     if not is_finite(term) or not (length := context.domain.expanded(term.high - term.low) + 1).is_Integer:
         return None
-    require("cases", int(length), "a sum or product has terms")
+    if length > MOST_WRITTEN_OUT:
+        return None
     return Change(joined(type(term), [term.at(term.low + step) for step in range(length)]))
 
 
