@@ -11,6 +11,7 @@ import derive
 from benchmarks import oracle, planting
 from benchmarks.tables import table
 from derive.errors import DeriveError
+from derive.judge import integrands
 from derive.judge.claims import judge
 from derive.judge.wording import read_claim
 from derive.latex.tree import Node
@@ -107,7 +108,10 @@ def _score(trials: Sequence[Trial], place: int) -> dict[str, object]:
         found["restored"] = bool(result.fix) and _unordered(read(result.fix or "")) == _unordered(
             read(trial.original)
         )
-        found["true"] = oracle.still_true(read(trial.original), read(trial.text), trial.claim.scope)
+        # A misprinted integrand counts as a misprint even where its total stands.
+        found["true"] = result.method != integrands.METHOD and oracle.still_true(
+            read(trial.original), read(trial.text), trial.claim.scope
+        )
     except DeriveError:
         pass
     return found

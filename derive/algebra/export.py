@@ -45,6 +45,8 @@ def to_sympy(term: Term) -> Any:
         return to_expr(term.poly, [to_sympy(value) for value in term.values])
     if isinstance(term, terms.Applied):
         return _function(term)
+    if hasattr(term, "operator") and isinstance(term, terms.Inert):
+        return sympy.Function(term.operator)(*map(to_sympy, term.args))
     build = _SAME_ARGUMENTS.get(type(term), term.func)
     return term if term.is_Atom else build(*map(to_sympy, term.args))
 

@@ -54,6 +54,8 @@ def lift(term: Term) -> Node:
         return Node("call", (lift(term.base),), "sqrt")
     if term.is_Pow or isinstance(term, sympy.exp):
         return Node("pow", _lift_all(term.as_base_exp()))
+    if hasattr(term, "operator"):  # a term that a family of rules defines for one of its operators
+        return Node("op", _lift_all(term.args), term.operator)
     return _own(term) if isinstance(term, terms.Inert) else _function(term)
 
 
@@ -64,8 +66,6 @@ def _lift_all(parts: Sequence[Term]) -> tuple[Node, ...]:
 def _function(term: Expr) -> Node:
     if term.func in _FUNCTION_NAMES:
         return Node("call", _lift_all(term.args), _FUNCTION_NAMES[term.func])
-    if hasattr(term, "operator"):  # a function that a family of rules defines for one of its operators
-        return Node("op", _lift_all(term.args), term.operator)
     if term is S.EulerGamma:
         return Node("neg", (Node("call", (_ONE,), "psi"),))
     if isinstance(term, sympy.polygamma):

@@ -18,7 +18,7 @@ from derive.paper.model import Scope
 T = TypeVar("T")
 
 _PER_TRIAL = 2_000  # in the evaluator's count of terms and values, beyond what the printed statement takes
-_IN_ALL = 60_000
+_IN_ALL = 25_000
 _CPU_SECONDS = 4.0  # a backstop for work that the evaluator does not count
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from derive.errors import DeriveError, InputError, ReadError, Unsupported
 from derive.judge.edits import splice
+from derive.judge.familiarity import Familiarity
 from derive.judge.outcomes import Outcome
 from derive.judge.presenting import derived_form, step_printer
 from derive.judge.repair import find_fix
@@ -132,7 +133,9 @@ def _repaired(result: Result, claim: Claim, hearing: Hearing) -> Result:
 
     if slip := explain_by_slip(hearing.outcome):
         result = replace(result, notes=(*result.notes, slip.note))
-    found = find_fix(text, read, hearing.outcome.failures, accepted)
+    premises = (premise.source.text for premise in premises_used(hearing.wording.shown, claim))
+    familiarity = Familiarity((*premises, result.equals or "", *claim.neighbours))
+    found = find_fix(text, read, hearing.outcome.failures, familiarity, accepted)
     if found is None:
         return result
     edits, small = found

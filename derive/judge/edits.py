@@ -188,7 +188,7 @@ class _Editor:
                 yield SIGN, node.args[0], self.edit((start, start + 1), "" if leading else "+")
         elif leading:
             yield (
-                SIGN + 1,
+                TRANSPOSED - 1,
                 _negated(node),
                 self.edit(self.extent(node), f"-{self.text(self.extent(node))}")
                 if self._is_script(node)

@@ -37,7 +37,7 @@ def failure(link: Link, point: Point, cells: list[Cell], place: int) -> Failure:
     fault = Fault(
         where,
         node.span,
-        _counterexample(link, point),
+        counterexample(link, point),
         printed,
         derived,
         "=" if link.relation == "approx" else link.relation,
@@ -62,7 +62,7 @@ def _position(link: Link, cell: Cell, place: int) -> str:
     return f"cell {place + 1}"
 
 
-def _counterexample(link: Link, point: Point) -> dict[str, str]:
+def counterexample(link: Link, point: Point) -> dict[str, str]:
     relations = [p.statement for p in constraints(link.statement, link.scope) if p in link.scope.relations]
     needed = variables(tree.listing((link.statement, *relations)), link.scope)
     shown = {name: show(point[name]) for name in sorted(point) if name in needed}

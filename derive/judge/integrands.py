@@ -8,7 +8,7 @@ from itertools import islice
 from derive.errors import DeriveError
 from derive.judge.edits import SMALLEST, changes
 from derive.judge.faults import failure
-from derive.judge.outcomes import Link, Outcome, evaluator_for
+from derive.judge.outcomes import Failure, Link, Outcome, evaluator_for
 from derive.judge.points import points
 from derive.judge.refutation import Evidence
 from derive.judge.trials import agrees
@@ -16,6 +16,7 @@ from derive.latex import tree
 from derive.latex.tree import Node
 from derive.numeric.values import Point, exact, same
 
+METHOD = "the terms differ by one misprint"
 _NOTE = "The two sides have the same total, so the result stands; only this step is misprinted."
 
 
@@ -37,32 +38,40 @@ def _bodies(link: Link) -> Link:
     return replace(link, left=left[1], right=right[1]) if left and right else link
 
 
-def misprinted_integrand(link: Link, source: str) -> Outcome | None:
+def failure_inside(link: Link) -> Failure | None:
+    """For two sums or integrals over the same range: a point at which their bodies differ."""
     left, right = _opened(link.left), _opened(link.right)
     if not (left and right) or left[0].kind != right[0].kind or left[0].args[1:] != right[0].args[1:]:
         return None
-    bodies = _bodies(link)
+    evidence = Evidence(_bodies(link))
     try:
         inside = _points_inside(link, left[0])
-        evidence = Evidence(bodies)
         evidence.gather(inside)
-        if "wrong" not in evidence.standings() or _is_reflection(bodies, left[0], inside):
+        if "wrong" not in evidence.standings() or _is_reflection(evidence.link, left[0], inside):
             return None
-        if same(evaluator_for(link.scope).value(link.left, evidence.point), exact(0)):
-            return None  # many different integrands give zero
-        slips = (change for change in changes(right[1], source, link.scope) if change.cost <= SMALLEST)
-        edited = (replace(bodies, right=change.applied(right[1])) for change in slips)
-        if not any(all(agrees(candidate, point) for point in inside) for candidate in edited):
-            return None
+        found = failure(evidence.link, evidence.point, evidence.cells, 0)
     except DeriveError:
         return None
-    found = failure(bodies, evidence.point, evidence.cells, 0)
-    what = "summand" if left[0].kind == "sum" else "integrand"
-    fault = replace(
-        found.fault, where=", ".join(filter(None, (link.where, f"the {what}"))), span=right[0].args[0].span
+    where = ", ".join(filter(None, (link.where, "the summand" if left[0].kind == "sum" else "the integrand")))
+    return replace(
+        found, fault=replace(found.fault, where=where, span=right[0].args[0].span), others=tuple(inside)
     )
-    staged = replace(found, fault=fault, others=tuple(inside)).staged_from(link, _bodies)
-    return Outcome("wrong", f"the {what}s differ by one misprint", (staged,), notes=(_NOTE,))
+
+
+def misprinted_integrand(link: Link, source: str) -> Outcome | None:
+    """For a link whose totals agree."""
+    found = failure_inside(link)
+    if found is None:
+        return None
+    # Many different bodies give a total of zero.
+    if agrees(replace(link, right=tree.integer(0)), found.point):
+        return None
+    bodies = found.link
+    slips = (change for change in changes(bodies.right, source, link.scope) if change.cost <= SMALLEST)
+    edited = (replace(bodies, right=change.applied(bodies.right)) for change in slips)
+    if not any(all(agrees(candidate, point) for point in found.others) for candidate in edited):
+        return None
+    return Outcome("wrong", METHOD, (found,), notes=(_NOTE,))
 
 
 def _points_inside(link: Link, total: Node) -> list[Point]:

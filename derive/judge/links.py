@@ -9,8 +9,9 @@ from derive.judge.antiderivatives import antiderivatives, decide_up_to_a_constan
 from derive.judge.asymptotics import decide_in_regime, regime
 from derive.judge.conventions import convention
 from derive.judge.decimals import printed_number
+from derive.judge.gaps import decide_without_a_value
 from derive.judge.outcomes import Link, Outcome, combined
-from derive.judge.refutation import decide
+from derive.judge.refutation import NO_VALUE, decide
 from derive.judge.sizes import decide_at_sizes, sizes_of
 from derive.latex import tree
 from derive.latex.tree import Node
@@ -39,6 +40,8 @@ def _written_out(link: Link) -> Outcome:
     if antiderivatives(link):
         return decide_up_to_a_constant(link)
     outcome = decide(link)
+    if outcome.verdict == "undecided" and outcome.method.startswith(NO_VALUE):
+        return decide_without_a_value(link) or outcome
     return (
         (_by_convention(link) or outcome) if outcome.verdict == "wrong" and link.relation == "=" else outcome
     )

@@ -27,9 +27,8 @@ def as_printed(link: Link, earlier: Link) -> Iterator[Link]:
         *(premise.statement for premise in premises_behind(link.statement, link.scope)),
     ]
     reached = [node for statement in statements for node in statement.walk()]
-    if subject.kind == "ref" and any(
-        node.kind == "ref" and node.family == subject.family for node in reached
-    ):
+    used = any(node.kind == "ref" and node.family == subject.family for node in reached)
+    if subject.kind == "ref" and used and _is_general(subject, link.scope):
         yield replace(link, scope=_with_clause(link.scope, subject, printed))
     if subject.kind != "num" and subject in reached:
         yield _rewritten(link, lambda node: printed if node == subject else node)
@@ -54,6 +53,13 @@ def _subject(link: Link) -> tuple[Node, Node]:
         if key is not None
     )
     return body, Node("cases", tuple(rows))
+
+
+def _is_general(subject: Node, scope: Scope) -> bool:
+    """Whether its letters stand for any value, as in f(x) or G_k, rather than for certain quantities."""
+    definition = scope.families.get(subject.family)
+    own = {name for clause in definition.clauses for name, _, _ in clause.variables} if definition else set()
+    return tree.free_names(tree.listing(subject.slots)) <= own | scope.vocabulary.integers
 
 
 def _with_part_replaced(node: Node, old: Node, new: Node) -> Node:

@@ -28,6 +28,7 @@ _MOST_REFUSALS = 4
 _CHEAP_POINT = 1_500  # in the evaluator's count of terms and values
 _SPOT_CHECKS_WORK = 3_000
 _CHEAP = 20  # the cost of the rules that are asked to second a counterexample
+NO_VALUE = "it has no value at any point tried"
 DISAGREEMENT = "the rule engine and the evaluator disagree, which is a bug in derive; please report it"
 
 
@@ -66,7 +67,7 @@ class Evidence:
         try:
             cells = trial(self.link, point)
         except Undefined as hole:
-            self.obstacle, self.hole = f"it has no value at any point tried: {hole}", self.hole or point
+            self.obstacle, self.hole = f"{NO_VALUE}: {hole}", self.hole or point
             return
         except LimitError as obstacle:
             self.obstacle = obstacle.cause

@@ -27,6 +27,8 @@ KEYS = {
     "plot": ("title", "curves", "over", "section", "given"),
 }
 
+_NEIGHBOURS = 4  # on each side
+
 
 def load_paper(paper: str | os.PathLike[str]) -> Paper:
     """Read a paper file, given its path or a bundled paper's id."""
@@ -34,7 +36,7 @@ def load_paper(paper: str | os.PathLike[str]) -> Paper:
     top = read_document(file, KEYS["top"])
     scopes = _Scopes(top)
     sections = {name: scopes.of_sections(scopes.lineage(name)) for name in scopes.sections}
-    claims = tuple(_claims(top, scopes))
+    claims = _with_neighbours(list(_claims(top, scopes)))
     return Paper(
         id=Path(file).stem,
         title=top.get("title").text() or Path(file).stem,
@@ -182,6 +184,14 @@ def _claims(top: Entry, scopes: _Scopes) -> Iterator[Claim]:
             file=entry.file,
             line=next((formula.line for formula in formulas.values()), label.line),
         )
+
+
+def _with_neighbours(claims: list[Claim]) -> tuple[Claim, ...]:
+    texts = [formula.text if (formula := claim.reading or claim.printed) else "" for claim in claims]
+    return tuple(
+        replace(claim, neighbours=(*texts[max(n - _NEIGHBOURS, 0) : n], *texts[n + 1 : n + 1 + _NEIGHBOURS]))
+        for n, claim in enumerate(claims)
+    )
 
 
 def _plot(entry: Entry, scopes: _Scopes) -> Plot:

@@ -95,6 +95,7 @@ class Claim:
     note: str = ""
     file: str = ""
     line: int = 0
+    neighbours: tuple[str, ...] = ()  # the formulas printed around it, which help to choose among fixes
 
 
 @dataclass(frozen=True)

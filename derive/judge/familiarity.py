@@ -1,0 +1,31 @@
+"""How much a formula looks like the rest of its paper.
+
+Several edits often make a statement true. Authors repeat themselves, so the edit that brings back a run of
+symbols seen elsewhere is the likeliest to be what they wrote.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+_TOKEN = re.compile(r"\\[A-Za-z]+|[^\s{}&\\]")
+_LAYOUT = frozenset({r"\left", r"\right", r"\quad"})
+_RUNS = (2, 3, 5, 8)
+
+
+def _runs(text: str) -> Iterator[tuple[str, ...]]:
+    tokens = [token for token in _TOKEN.findall(text) if token not in _LAYOUT]
+    return (tuple(tokens[start : start + size]) for size in _RUNS for start in range(len(tokens) - size + 1))
+
+
+class Familiarity:
+    def __init__(self, texts: Iterable[str]) -> None:
+        self._seen = {run for text in texts for run in _runs(text)}
+
+    def strangeness(self, text: str) -> float:
+        """The runs of symbols that occur once in the text and nowhere else, for each length of run."""
+        return sum(count == 1 and run not in self._seen for run, count in Counter(_runs(text)).items()) / len(
+            _RUNS
+        )
