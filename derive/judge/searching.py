@@ -38,6 +38,7 @@ _MOST_RIVALS = 6  # working edits of one side that are compared
 _MOST_PAIRS = 200
 _SMALLEST_FOR_PAIRS = 7  # nodes; two edits can turn a shorter formula into almost anything
 _STRANGENESS = 3  # its weight against an edit's cost
+_TRIVIAL = 100  # the cost of printing the same thing on both sides, which authors seldom do
 _ON_THE_LEFT = 5  # the cost of doubting the side that a statement starts from
 _OPPOSITES = {
     "<": (">", r"\le", r"\ge"),
@@ -181,7 +182,10 @@ class _Side:
             tried = wanted[: _MOST_BLIND if self.search.failure.direct else _MOST_STAGED]
         working = (change for change in tried if self._works(change.applied(self.node), change.edits))
         # Without a guide, looking on for a rival costs as much as finding the first.
-        return [self._ranked(c.cost, c.edits) for c in islice(working, _MOST_RIVALS if self._guide else 1)]
+        return [
+            self._ranked(c.cost + self._triviality(c), c.edits)
+            for c in islice(working, _MOST_RIVALS if self._guide else 1)
+        ]
 
     def double(self) -> list[Ranked]:
         if not self._changes or not self._guide or len(list(self.node.walk())) < _SMALLEST_FOR_PAIRS:
@@ -195,6 +199,10 @@ class _Side:
                     yield self._ranked(first.cost + second.cost, edits)
 
         return list(islice(working(), _MOST_RIVALS))
+
+    def _triviality(self, change: Change) -> int:
+        edited = self.member.swapping(self.node, change.applied(self.node))
+        return _TRIVIAL * (self.other.span != tree.NOWHERE and canonical(edited) == canonical(self.other))
 
     def _ranked(self, cost: int, edits: Edits) -> Ranked:
         return cost + _ON_THE_LEFT * self.on_the_left + _STRANGENESS * self.search.strangeness(edits), edits
