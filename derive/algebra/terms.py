@@ -19,6 +19,7 @@ from derive.errors import Unsupported
 from derive.latex.tree import subscripted
 
 Term = Any  # an Expr, a Condition, an ImmutableMatrix or a Tuple
+MOST_WRITTEN_OUT = 500  # terms; a longer sum or product is left to the rules that find closed forms
 
 
 @cache

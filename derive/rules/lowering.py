@@ -267,7 +267,7 @@ class Lowering:
         counted = kind is not terms.Integral and low.is_Integer and high.is_Integer
         # A long range is left for a closed form, unless its terms are looked up one by one.
         if counted and (
-            high - low < _MOST_WRITTEN_OUT or any(part.kind in ("ref", "op") for part in body.walk())
+            high - low < terms.MOST_WRITTEN_OUT or any(part.kind in ("ref", "op") for part in body.walk())
         ):
             require("cases", int(high - low), "a sum or product has terms")
             parts = [self.binding({variable.text: S(k)})(body) for k in range(low, high + 1)]
@@ -412,7 +412,6 @@ class Lowering:
 
 
 _NO_FACTS = Domain()
-_MOST_WRITTEN_OUT = 500
 
 
 def _derivative(term: Term, variable: sympy.Symbol, order: int) -> Term:

@@ -18,12 +18,10 @@ from derive.algebra.conditions import (
     Whole,
 )
 from derive.algebra.domain import Domain
-from derive.algebra.terms import Cases, Product, Ranged, Sum, fresh, put, subterms
+from derive.algebra.terms import MOST_WRITTEN_OUT, Cases, Product, Ranged, Sum, fresh, put, subterms
 from derive.rules.engine import Change, Context, rewrite
 from derive.rules.sums.shapes import linear, multiplied_out, separate
 from derive.rules.sums.values import is_defined, is_finite, sole_exception
-
-MOST_WRITTEN_OUT = 500  # a longer range is left to the rules that find closed forms
 
 
 def joined(kind: type[Ranged], parts: list[Expr]) -> Expr:
