@@ -21,7 +21,7 @@ from derive.limits import require
 from derive.rules.engine import Context
 from derive.rules.recurrences.cases import Piece
 from derive.rules.recurrences.indices import Indices, Test, affine, condition_test, target
-from derive.rules.recurrences.polynomials import as_term
+from derive.rules.recurrences.polynomials import as_term, by_degrees
 from derive.rules.recurrences.shapes import Shape, calls, changed, free_calls
 from derive.rules.recurrences.tables import Cell, Recipe
 
@@ -232,12 +232,7 @@ class Program:
             return S.Zero
         if len(powers) == len(self.generators):
             return to_rational(poly[tuple(powers)])
-        rest = {
-            (*[0] * len(powers), *e[len(powers) :]): c
-            for e, c in poly.terms()
-            if list(e[: len(powers)]) == powers
-        }
-        return self.as_term(self.ring.from_dict(rest), {})
+        return self.as_term(by_degrees(poly, range(len(powers))).get(tuple(powers), 0), {})
 
     def as_term(self, value: Any, arguments: dict[Term, Term]) -> Expr:
         if isinstance(value, (int, fmpz, fmpq)):

@@ -201,7 +201,7 @@ def transformed(
         if not steps:
             body = _initial(active, bases, inner)
         else:
-            _require_everywhere(table, steps[-1], active, inner)
+            _require_everywhere(table, steps[-1], active, region, inner)
             slopes, rest = linear_form(steps[-1], calls(steps[-1]), inner.domain)
             if rest != 0 or any(call.head != table.head for call in slopes):
                 raise Unsupported("the recurrence for the probabilities is not homogeneous")
@@ -274,7 +274,9 @@ def _initial(active: Sequence[Piece], bases: dict[Expr, Expr], context: Context)
     return Add(*total)
 
 
-def _require_everywhere(table: Applied, step: Expr, active: Sequence[Piece], context: Context) -> None:
+def _require_everywhere(
+    table: Applied, step: Expr, active: Sequence[Piece], region: list[Condition], context: Context
+) -> None:
     """The general step must also give the values that are stated apart from it, as at an edge."""
     if len(active) == 1:
         return
@@ -299,7 +301,9 @@ def _require_everywhere(table: Applied, step: Expr, active: Sequence[Piece], con
     if not support.BY_UNFOLDING.by_cases(goal, context.apart()):
         raise Unsupported("the values at the edges do not follow the general recurrence")
     context.show(
-        "edges", Equal(table, step), proved("This holds for every count, beyond the stated range too.")
+        "edges",
+        Equal(table, step),
+        proved("This holds for every count, beyond the stated range too.", conditions=tuple(region)),
     )
 
 

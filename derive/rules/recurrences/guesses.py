@@ -5,11 +5,11 @@ from __future__ import annotations
 import sympy
 from sympy import Expr, S, Tuple
 
-from derive.algebra.conditions import All, AtMost, Condition, Equal, conjuncts
+from derive.algebra.conditions import All, AtMost, Condition, Equal, Whole, conjuncts
 from derive.algebra.terms import Applied, Cases, put
 from derive.errors import Unsupported
 from derive.rules.engine import Change, Context, rewrite
-from derive.rules.recurrences import generating, support
+from derive.rules.recurrences import cases, generating, support
 from derive.rules.recurrences.induction import Prover
 from derive.rules.recurrences.naming import show
 from derive.rules.recurrences.polynomials import linear_form, signed_product
@@ -19,8 +19,7 @@ from derive.rules.recurrences.unrolling import is_recurrence
 
 
 def _by_support(goal: Condition, context: Context) -> bool:
-    zeros = {call: S.Zero for call in calls(goal) if support.outside(call, context)}
-    return isinstance(goal, Equal) and bool(zeros) and context.domain.vanishes(put(goal.gap, zeros))
+    return isinstance(goal, Equal) and support.is_zero_outside(goal.gap, context)
 
 
 def _proves(goal: Equal, facts: list[Condition], context: Context) -> bool:
@@ -37,7 +36,8 @@ def _applies(
 ) -> tuple[Condition, ...] | None:
     values = {old: new for old, new in zip(generic.values, term.values, strict=True) if old != new}
     needs = tuple(put(fact, values) for fact in facts)
-    return needs if context.assuming(*needed_for_value(term, context)).holds(All(*needs)) else None
+    shown = tuple(need for need in needs if not isinstance(need, Whole))
+    return shown if context.assuming(*needed_for_value(term, context)).holds(All(*needs)) else None
 
 
 @rewrite("constant sequence", Applied, stage="solve", cost=20)
@@ -114,7 +114,8 @@ def _binomial(generic: Applied, context: Context) -> tuple[Expr, Condition]:
     slopes, rest = linear_form(step, [stay, rise], context.domain)
     if rest != 0 or len(slopes) < 2 or Tuple(first, *slopes.values()).has(time, count):
         raise Unsupported("no closed form was found for a recurrence in several indices")
-    start = context.apart().tidy(changed(generic, {clock: S(shape.lowest[clock]), slot: first}))
+    corner = changed(generic, {clock: S(shape.lowest[clock]), slot: first})
+    start = cases.first_piece(generating.pieces(corner, context), context.domain)[1] or S.Zero
     t, k = time - shape.lowest[clock], count - first
     a, b = (signed_product(slopes[call], context.domain) for call in (stay, rise))
     formula = start * sympy.binomial(t, k, evaluate=False) * a ** (t - k) * b**k

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ from derive.algebra.terms import (
     NoValue,
     Term,
     differentiate,
+    fresh,
     put,
     subterms,
     symbols_of,
@@ -141,15 +143,34 @@ class Prover:
 
     def _use_hypothesis(self, state: _State, terms: list[Applied], context: Context, moves: int) -> bool:
         instances: dict[Equal, Applied] = {}
+        holds_apart = cache(lambda instance: self._holds_apart(instance, context))
         for term in terms:
             for values, equations in self._instances(state, term, context):
                 scope = put(state.scope, values)
                 if (inside := cases.decided(scope, context.domain)) is None:
                     return self._split(cases.open_part(scope, context.domain), state, context, moves)
-                for equation in equations if inside else ():
+                known = equations and (inside or holds_apart(self._at_any_argument(state, values)))
+                for equation in equations if known else ():
                     instances.setdefault(equation, term)
         goal = _eliminate(state.goal, instances, context)
         return self._run(state._replace(goal=goal, hypothesis=All()), context, moves)
+
+    def _at_any_argument(self, state: _State, values: dict[Term, Term]) -> Condition:
+        """The hypothesis at those indices, still for all values of the free arguments."""
+        taken = [state.goal]
+        for variable in self.loose:
+            taken.append(fresh("w", taken))
+            values = values | {variable: taken[-1]}
+        return put(state.hypothesis, values)
+
+    def _holds_apart(self, instance: Condition, context: Context) -> bool:
+        """An instance on an edge just outside the domain may have an induction of its own, in fewer variables."""
+        if not 0 < len(_variables(free_calls(instance), context)[0]) < len(self.falling):
+            return False
+        work = context.apart()
+        if change := self.by_induction(instance, work):
+            show(context, "lemma", instance, change, work)
+        return change is not None
 
     def _instances(
         self, state: _State, term: Applied, context: Context
@@ -178,7 +199,7 @@ def due_for_unfolding(terms: Sequence[Applied], context: Context, level: bool) -
     """The terms at a fixed time, or with `level`, those that are some whole steps later than another."""
     ranks = {term: shape_of(term.head, context).rank(term) for term in terms}
     if fixed := [term for term, rank in ranks.items() if rank.is_Integer]:
-        return fixed
+        return list(_highest(fixed, context))
     later = [t for t in terms if level and any(_is_later(ranks[t], other) for other in ranks.values())]
     return list(_highest(later, context))
 

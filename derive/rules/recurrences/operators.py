@@ -98,13 +98,15 @@ def argmax(lowering: Lowering, node: Node) -> Term:
             return bool(gap > 0)
         return _tester(Less(put(body, {index: other}), body), index, context)(at)
 
+    onward = lowering.context.assuming(Whole(index), AtMost(0, index))
     places, tried = [start], start - 1
     for at in range(start, start + LIMITS.depth):
         if at > start and not beats(places[0], at):
             places = [at] if beats(at, places[0]) else [*places, at]
         if at - start > 2 * (tried - start) and is_falling(at):
             tail, tried = context.assuming(AtMost(at, index)), at
-            if tail.holds(falls):
+            # Counted from here, the terms of a polynomial factor soon all have one sign.
+            if onward.holds(put(falls, {index: index + at})):
                 tail.show("falling", falls, proved(conditions=(AtMost(at, index),)))
                 found = Tuple(*places) if len(places) > 1 else S(places[0])
                 note = "The values up to {} were compared, and all later ones are smaller."

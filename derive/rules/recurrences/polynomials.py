@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sympy import Expr, Mul, S
+from sympy import Add, Expr, Mul, S
 
 from derive.algebra.domain import Domain
 from derive.algebra.ratios import Poly, Ratio, to_expr
@@ -12,6 +12,15 @@ from derive.algebra.terms import Bound, Coefficients, Packed, put
 from derive.errors import Unsupported
 
 MOST_UNPACKED = 300  # terms
+
+
+def by_degrees(poly: Poly, places: Sequence[int]) -> dict[tuple[int, ...], Poly]:
+    """The coefficient of each monomial in some of the variables."""
+    parts: dict[tuple[int, ...], dict[tuple[int, ...], object]] = {}
+    for powers, number in poly.terms():
+        rest = tuple(0 if place in places else power for place, power in enumerate(powers))
+        parts.setdefault(tuple(int(powers[place]) for place in places), {})[rest] = number
+    return {degrees: poly.context().from_dict(part) for degrees, part in parts.items()}
 
 
 def monomials(term: Expr, parts: Sequence[Expr], domain: Domain) -> dict[tuple[int, ...], Expr]:
@@ -25,14 +34,8 @@ def monomials(term: Expr, parts: Sequence[Expr], domain: Domain) -> dict[tuple[i
     tangled = any(not other.free_symbols.isdisjoint(stand_ins) for other in others)
     if tangled or any(ratio.bottom.degrees()[place] for place in places):
         raise Unsupported("the recurrence is not linear with polynomial coefficients")
-    grouped: dict[tuple[int, ...], dict[tuple[int, ...], object]] = {}
-    for powers, number in ratio.top.terms():
-        rest = tuple(0 if place in places else power for place, power in enumerate(powers))
-        grouped.setdefault(tuple(int(powers[place]) for place in places), {})[rest] = number
-    return {
-        powers: field.factored(Ratio.of(field.ring.from_dict(rest), ratio.bottom))
-        for powers, rest in grouped.items()
-    }
+    found = by_degrees(ratio.top, places)
+    return {powers: field.factored(Ratio.of(part, ratio.bottom)) for powers, part in found.items()}
 
 
 def linear_form(term: Expr, parts: Sequence[Expr], domain: Domain) -> tuple[dict[Expr, Expr], Expr]:
@@ -67,11 +70,11 @@ def signed_product(term: Expr, domain: Domain) -> Expr:
     counts = dict(factors)
     found = []
     for factor, count in factors:
-        constant, rest = factor.as_coeff_Add()
-        if constant != 0 and rest.is_Symbol and 0 < count <= -counts.get(rest, 0):
-            counts[rest] += count
-            found.append((1 + constant / rest) ** count)
-        elif constant < 0:
+        over = next((part for part in Add.make_args(factor) if 0 < count <= -counts.get(part, 0)), None)
+        if over is not None and over.is_Symbol and len(factor.args) == 2 and factor.is_Add:
+            counts[over] += count
+            found.append((1 + (factor - over) / over) ** count)
+        elif factor.is_Add and factor.as_coeff_Add()[0] < 0:
             number *= (-1) ** abs(count)
             found.append((-factor) ** count)
         elif not factor.is_Symbol:

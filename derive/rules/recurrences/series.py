@@ -3,20 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import sympy
 from sympy import Add, Expr, Pow, S, Symbol, Tuple
 
 from derive.algebra.conditions import Comparison, Whole
-from derive.algebra.terms import Applied, Sum, Term, fresh, put, subterms
+from derive.algebra.lifting import lift
+from derive.algebra.terms import Applied, Head, Sum, Term, fresh, put, subterms, symbol
 from derive.errors import Unsupported
-from derive.rules.engine import Change, Context, proved, rewrite, tactic
+from derive.latex import tree
+from derive.latex.printer import to_latex
+from derive.paper.draft import assemble
+from derive.paper.model import Formula, Premise, Scope
+from derive.rules.engine import Change, Context, catalog, proved, rewrite, tactic
 from derive.rules.recurrences import generating, support
 from derive.rules.recurrences.polynomials import monomials
 from derive.rules.recurrences.shapes import calls, changed, free_calls, heads_of, shape_of, stated
 
+_FOLD = "sum as generating function"
 
-@rewrite("sum as generating function", Sum, stage="solve", cost=18)
+
+@rewrite(_FOLD, Sum, stage="solve", cost=18)
 def fold(term: Sum, context: Context) -> Change | None:
     """A sum of c(s) p_{s-a} u^s that covers the support is a derivative of the paper's generating function."""
     sums, body = [term], term.body
@@ -28,7 +36,7 @@ def fold(term: Sum, context: Context) -> Change | None:
         return None
     tables = [list(_generating_functions(call, counts, context)) for call in used]
     if not all(tables):
-        return None
+        return _by_own_function(term, used[0], context)
     stand_ins = {count: fresh(f"#u{place}") for place, count in enumerate(counts)}
     points, weight = _points(body, stand_ins)
     parts = []
@@ -43,6 +51,38 @@ def fold(term: Sum, context: Context) -> Change | None:
         return None
     value = put(Add(*parts), {stand_ins[count]: points.get(count, S.One) for count in counts})
     return Change(value, note="The terms beyond the limits are zero.")
+
+
+def _by_own_function(term: Sum, table: Applied, context: Context) -> Change | None:
+    """Where the paper defines no generating function, one is brought in for as long as it takes to find a value."""
+    recursive = context.scope.families[table.head.family].recursive
+    if not recursive or not shape_of(table.head, context).counts or context.path.count(_FOLD) > 1:
+        return None
+    scope, definition = context.once(("own series", table.head), lambda work: _with_series(table.head, work))
+    work = replace(context, scope=scope).apart()
+    folded = work.apply(catalog()[_FOLD], term)
+    if folded is None or calls(value := work.solve(folded)):
+        return None
+    context.show("definition", definition, proved("A generating function, for the purpose."))
+    context.record.extend(work.record)
+    return Change(value)
+
+
+def _with_series(head: Head, context: Context) -> tuple[Scope, tree.Node]:
+    scope, table, counts = context.scope, stated(head, context).generic, shape_of(head, context).counts
+    taken = [
+        table,
+        *map(symbol, sorted({*scope.vocabulary.variables, *(name for name, _ in scope.families)})),
+    ]
+    name, series = fresh("G", taken).name, table
+    for slot in reversed(counts):
+        taken.append(fresh("z", taken))
+        series = Sum(series * taken[-1] ** table.values[slot], table.values[slot], -S.Infinity, S.Infinity)
+    slots = (table.values[slot] for slot in range(head.indices + head.arguments) if slot not in counts)
+    left = tree.ref(name, map(lift, slots), map(lift, taken[-len(counts) :]))
+    definition = tree.chain(left, "=", lift(series))
+    premises = [Premise(Formula(to_latex(definition)), definition)]
+    return assemble(scope, scope.vocabulary, premises, premises), definition
 
 
 def _points(body: Expr, stand_ins: dict[Expr, Expr]) -> tuple[dict[Expr, Expr], Expr]:
@@ -97,24 +137,35 @@ def _covers(sums: list[Sum], body: Expr, context: Context) -> bool:
                 ]
                 if not context.holds(Whole(limit)):
                     return False
-                if all(support.outside(call, beyond[0]) for call in calls(body)):
+                if support.is_zero_outside(body, beyond[0]):
                     continue
                 edge = context.solve(put(body, {found.variable: limit + side}))
-                if not (
-                    context.domain.vanishes(edge)
-                    and all(support.outside(call, beyond[1]) for call in calls(body))
-                ):
+                if not (context.domain.vanishes(edge) and support.is_zero_outside(body, beyond[1])):
                     return False
     return True
 
 
-@tactic("generating function as sum", Comparison, cost=60)
+@tactic("generating function as sum", Comparison, cost=38)
 def write_as_sums(goal: Comparison, context: Context) -> Change | None:
     """Beside other sums, a generating function is the sum that defines it."""
     functions = [call for call in free_calls(goal) if generating.series_behind(call.head, context)]
     if not functions or not subterms(goal, Sum) or context.path.count("generating function as sum") > 1:
         return None
-    sums: dict[Term, Term] = {call: stated(call.head, context).at(call)[0][1] for call in functions}
-    for call, total in sums.items():
-        context.show("definition", call, Change(total))
+    sums: dict[Term, Term] = {}
+    for call in functions:
+        sums[call] = _widened(stated(call.head, context).at(call)[0][1], context)
+        context.show("definition", call, Change(sums[call]))
     return proved() if context.prove(put(goal, sums), most_cost=45) else None
+
+
+def _widened(term: Expr, context: Context) -> Expr:
+    """Sums up to min(i, n) as sums up to i, where the terms beyond n are zero anyway."""
+    for found in subterms(term, Sum):
+        limits = found.high.args if isinstance(found.high, sympy.Min) else ()
+        passive = {value for call in calls(found) for value in call.values}
+        for limit in sorted(limits, key=lambda limit: limit not in passive):
+            past = context.assuming(Whole(found.variable), support.beyond(found.variable, limit, 1))
+            if calls(found) and support.is_zero_outside(found.body, past):
+                rest = sympy.Min(*(other for other in limits if other != limit))
+                return _widened(put(term, {found: Sum(*found.args[:3], rest)}), context)
+    return term

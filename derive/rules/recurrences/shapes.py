@@ -127,6 +127,7 @@ class Shape:
     times: tuple[int, ...]  # the fewest of those whose total every call lowers
     lowest: dict[int, int]  # where each of the times starts
     loose: tuple[int, ...]  # arguments that it differentiates in or changes
+    endless: bool = False  # every piece calls on the family itself
     steady: bool = True  # the times fall by fixed steps, rather than, say, by halves
 
     @property
@@ -180,8 +181,9 @@ def shape_of(head: Head, context: Context) -> Shape:
         loose = {
             slot for slot in range(head.indices, len(variables)) if _is_base(variables[slot], recurrence)
         }
+    endless = all(any(call.head == head for call in free_calls(body)) for _, body in recurrence.pieces)
     steady = all((variables[slot] - call.values[slot]).is_Integer for slot in falling for call in own)
-    return Shape(recurrence.generic, ordered, falling, lowest, tuple(sorted(loose - steps)), steady)
+    return Shape(recurrence.generic, ordered, falling, lowest, tuple(sorted(loose - steps)), endless, steady)
 
 
 def _is_base(variable: Expr, recurrence: Recurrence) -> bool:

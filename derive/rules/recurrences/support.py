@@ -113,6 +113,12 @@ def outside(term: Applied, context: Context) -> tuple[Condition, ...] | None:
     return None
 
 
+def is_zero_outside(term: Expr, context: Context) -> bool:
+    """Whether the term vanishes once the values outside the support are taken as zero."""
+    zeros = {call: S.Zero for call in calls(term) if outside(call, context)}
+    return bool(zeros) and context.domain.vanishes(put(term, zeros))
+
+
 @rewrite("outside the support", Applied, stage="solve", cost=10)
 def drop_outside(term: Applied, context: Context) -> Change | None:
     conditions = outside(term, context) if term.head.defined else None

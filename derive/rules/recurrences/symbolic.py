@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sympy import Add, Expr, Mul, Tuple
+from sympy import Add, Expr, Mul, Pow, Tuple
 
 from derive.algebra.terms import Applied, NoValue, Packed, Product, Sum, put, subterms
 from derive.errors import Undefined, Unsupported
@@ -11,7 +11,7 @@ from derive.rules.engine import Change, Context
 from derive.rules.recurrences import generating
 from derive.rules.recurrences.naming import show
 from derive.rules.recurrences.polynomials import compact
-from derive.rules.recurrences.shapes import calls, changed, shape_of
+from derive.rules.recurrences.shapes import calls, changed, shape_of, stated
 from derive.rules.recurrences.sharing import shared
 
 _MOST_SHOWN = 12  # steps from the start
@@ -34,6 +34,7 @@ def value_of(goal: Applied, context: Context) -> Expr:
         need = next((call for call in _innermost(body) if shape_of(call.head, quiet).is_concrete(call)), None)
         if need is None:
             known[term] = compact(quiet.tidy(body), quiet.domain)
+            _require_small(known[term], term, quiet)
             del bodies[term]
             require("cases", len(known), "the values of a recurrence run")
             if brief and term != goal:
@@ -44,6 +45,14 @@ def value_of(goal: Applied, context: Context) -> Expr:
             stack.append(need)
             require("depth", len(stack), "a recurrence goes down without reaching a base case")
     return known[goal]
+
+
+def _require_small(value: Expr, term: Applied, context: Context) -> None:
+    """Checked before the value is raised to any power, since SymPy would not stop."""
+    if value.is_Rational and (digits := max(abs(value.p), value.q).bit_length() * 3 // 10) > 100:
+        bodies = Tuple(*(body for _, body in stated(term.head, context).pieces))
+        powers = (abs(int(power.exp)) for power in subterms(bodies, Pow) if power.exp.is_Integer)
+        require("digits", digits * max(powers, default=1), "a value of the recurrence has digits")
 
 
 def _body(term: Applied, context: Context) -> Expr:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import sympy
-from sympy import Expr, ImmutableMatrix, S, Symbol
+from sympy import Add, Expr, ImmutableMatrix, S, Symbol
 
 from derive.algebra import arrays
 from derive.algebra.conditions import AtMost, Comparison, Condition, Equal, Less, Unequal, Whole
@@ -21,7 +21,7 @@ from derive.errors import Undefined, Unsupported
 from derive.rules.engine import Change, Context, proved, rewrite
 from derive.rules.recurrences import cases, exponentials, generating, guesses, support
 from derive.rules.recurrences.naming import show
-from derive.rules.recurrences.polynomials import linear_form
+from derive.rules.recurrences.polynomials import linear_form, signed_product
 from derive.rules.recurrences.shapes import calls, changed, free_calls, needed_for_value, shape_of, stated
 from derive.rules.recurrences.sharing import shared
 from derive.rules.recurrences.unrolling import is_recurrence
@@ -123,8 +123,13 @@ def _find_step(line: Applied, t: Symbol, context: Context) -> Law:
             body = put(body, {call: constant.after})
     if any(not call.has(t) for call in calls(body)):
         raise Unsupported("a value of the recurrence could not be worked out")
-    show(work, "unfold", line, Change(body, (AtMost(start, t), *until)))
+    show(work, "unfold", line, Change(_by_calls(body, work), (AtMost(start, t), *until)))
     return Law(body, start, tuple(until))
+
+
+def _by_calls(body: Expr, context: Context) -> Expr:
+    slopes, rest = linear_form(body, calls(body), context.domain)
+    return Add(rest, *(signed_product(slope, context.domain) * call for call, slope in slopes.items()))
 
 
 def _reach(line: Applied, t: Symbol, context: Context) -> list[Applied]:

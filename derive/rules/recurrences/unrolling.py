@@ -65,6 +65,8 @@ def unroll(term: Applied, context: Context) -> Change | None:
 
 def _require_within_reach(term: Applied, shape: Shape, context: Context) -> None:
     if context.scope.families[term.head.family].recursive:
+        if shape.endless:
+            raise Undefined("the recurrence has no base case")
         for slot, floor in floors(term.head, context):
             if term.values[slot].is_Integer and term.values[slot] < floor:
                 raise Undefined("the recurrence never reaches a base case")
