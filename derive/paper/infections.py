@@ -71,12 +71,12 @@ def _partition(model: Model, scope: Scope) -> Partition:
     if "t" in own:
         raise Unsupported(f"the rates of {model.name} change with time, and the method needs constant ones")
     expand = Expander(model, scope)
-    terms = {state: expand(model.rates[state]) for state in model.infected or model.states}
+    terms = {state: expand(model.rates[state]) for state in model.states}
     infected = model.infected or _infected(model, terms)
     if given := model.new_infections:
         new: Terms = {state: expand(given[state]) if state in given else [] for state in infected}
     else:
-        new = _new_infections(model, {state: terms[state] for state in infected})
+        new = _new_infections(model, infected, terms)
     symbolic = not variables(listing(model.dfe.values()), scope) <= own.union(model.states)
     return Partition(
         infected,
@@ -102,16 +102,18 @@ def _difference(new: list[Summand], rate: list[Summand]) -> list[Summand]:
     return rest
 
 
-def _new_infections(model: Model, terms: Terms) -> Terms:
-    """Gains in which the infected meet the uninfected, and that no infected state loses."""
-    losses = {(-part).key for parts in terms.values() for part in parts if not part.gain}
+def _new_infections(model: Model, infected: tuple[str, ...], terms: Terms) -> Terms:
+    """Gains in which the infected meet the uninfected, unless they only move the infected about."""
+    losses = [((-part).key, state) for state, parts in terms.items() for part in parts if not part.gain]
+    moves = {key for key, state in losses if state in infected}
+    moves -= {key for key, state in losses if state not in infected}
 
     def is_new(part: Summand) -> bool:
         states = part.carriers | part.remainder
-        meeting = bool(part.carriers.difference(terms) or (part.carriers and part.remainder))
-        return part.gain and meeting and not states.isdisjoint(terms) and part.key not in losses
+        meeting = bool(part.carriers.difference(infected) or (part.carriers and part.remainder))
+        return part.gain and meeting and not states.isdisjoint(infected) and part.key not in moves
 
-    new = {state: list(filter(is_new, parts)) for state, parts in terms.items()}
+    new = {state: list(filter(is_new, terms[state])) for state in infected}
     if not any(new.values()):
         raise Unsupported(f"no term of {model.name} is plainly a new infection; give `new_infections`")
     return new
@@ -122,28 +124,31 @@ def _infected(model: Model, terms: Terms) -> tuple[str, ...]:
     found, susceptible, alone = set(model.new_infections), set(), set()
     for state, parts in terms.items():
         for part in (part for part in parts if part.gain and part.carriers):
-            losers = {other for other in part.carriers if _only_loses(terms[other], part.carriers)}
+            losers = {other for other in part.carriers if _only_loses(terms[other], part)}
             if part.remainder and part.carriers == {state}:
                 alone.add(state)
-            elif part.remainder:
-                found |= {state} | part.carriers
-            elif losers and losers < part.carriers:
-                found |= {state} | part.carriers - losers
+            elif part.remainder or (losers and losers < part.carriers):
+                found |= {state} | (part.carriers - losers or part.remainder)
                 susceptible |= losers
     # x(1 - x) is an infection only where there is no other: it is also how a population grows.
     found = found or alone
     size = 0
     while size < len(found):
         size = len(found)
-        feeds = [part.carriers for state in found for part in terms[state] if part.gain]
+        feeds = [
+            part.carriers for state in found for part in terms[state] if part.gain and not part.remainder
+        ]
         found.update(*(carriers - susceptible or carriers for carriers in feeds if not carriers & found))
     if not found or found & susceptible:
         raise Unsupported(f"it is not plain which states of {model.name} are infected; give `infected`")
     return tuple(state for state in model.states if state in found)
 
 
-def _only_loses(parts: list[Summand], carriers: frozenset[str]) -> bool:
-    return {part.gain for part in parts if part.carriers == carriers} == {False}
+def _only_loses(parts: list[Summand], meeting: Summand) -> bool:
+    alike = (
+        part for part in parts if (part.carriers, part.remainder) == (meeting.carriers, meeting.remainder)
+    )
+    return {part.gain for part in alike} == {False}
 
 
 def _disease_free(

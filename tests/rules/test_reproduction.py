@@ -2,6 +2,7 @@
 
 import random
 from functools import cache
+from itertools import pairwise
 from types import SimpleNamespace
 
 import numpy as np
@@ -100,6 +101,25 @@ def test_infected_states_are_inferred(name, infected):
     assert partition(scope(name).models["m"], scope(name)).infected == tuple(infected)
 
 
+def test_an_infection_that_uses_up_the_infectious_agent_is_still_new():
+    cells = ["T' = u - u T - k V T", "I' = k V T - g I", "V' = p I - c V - k V T"]
+    where = model(cells, infected=["I", "V"])
+    assert judge(claim_of(r"\frac{k p}{g (c + k)}", equals="R0(m)", scope=where)).verdict == "proved"
+
+
+def test_stages_that_go_back_and_forth_stay_small():
+    """With one rate of infection and one of death, the stages do not matter."""
+    stages = [f"I_{{{i}}}" for i in range(1, 13)]
+    flows = [("", "S", "u"), ("S", stages[0], f"b S ({' + '.join(stages)})")]
+    flows += [(state, "", f"u {state}") for state in ("S", *stages)]
+    for i, (early, late) in enumerate(pairwise(stages)):
+        flows += [(early, late, f"g_{{{i}}} {early}"), (late, early, f"r_{{{i}}} {late}")]
+    where = model((), *(f"{letter}_{{{i}}} > 0" for letter in "gr" for i in range(11)), flows=flows)
+    formula = answer(Formula("R0(m)"), where).value
+    values = {x: sympy.Integer(place + 2) for place, x in enumerate(sorted(formula.free_symbols, key=str))}
+    assert formula.xreplace(values) == (sympy.Symbol("b") / sympy.Symbol("u")).xreplace(values)
+
+
 def test_steps_show_the_method():
     found = answer(Formula("R0(m)"), scope("seir"), explain=True)
     shown = [step.before for step in found.steps if step.after]
@@ -146,6 +166,7 @@ def test_refusals_give_their_reason(equations, given, keys, reason):
         ),
         (["S' = -b S I + g I", "I' = b S I - g I"], ["S + I = k"], "b k/g"),
         (SIR, ["S = k"], "b k/g"),
+        (["S' = u - b S (1 - e^{-a I}) - u S", "I' = b S (1 - e^{-a I}) - g I"], [], "a b/g"),
         (["S' = u - b S I - u S", r"I' = b e^{-u a} S I - g I"], [], "b e^{-u a}/g"),
     ],
 )
@@ -165,7 +186,7 @@ def test_a_formula_is_not_refuted_where_the_method_does_not_apply():
     unsigned = add_model(scope_of(), "m", SIR, dfe={"S": "1", "R": "0"})
     result = judge(claim_of("b/g", equals="R0(m)", scope=unsigned))
     assert result.verdict == "proved"
-    assert result.excluded
+    assert r"The next-generation method applies only where $b \ge 0$, $g > 0$." in result.notes
 
 
 @pytest.mark.parametrize(

@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from functools import lru_cache
 from math import prod
 
-from sympy import Add, Expr, Mul
+from sympy import Add, Expr, Mul, preorder_traversal
 
-from derive.algebra.conditions import AtMost, Condition, Less, negate
+from derive.algebra.conditions import AtMost, Condition
 from derive.algebra.domain import Domain
-from derive.algebra.terms import Bound, subterms
 from derive.rules.engine import Context
 
-_SMALL = 3000  # terms, when multiplied out with nothing cancelling
+QUICK_PROOF = 25  # the cost of the dearest tactic that never searches
+_SHORT = 60  # nodes
+_SMALL = 600  # terms, when multiplied out with nothing cancelling
 
 
 @lru_cache(maxsize=4096)
@@ -65,9 +66,17 @@ def neat(term: Expr, domain: Domain) -> Expr:
 
 
 def total(terms: Sequence[Expr], domain: Domain) -> Expr:
-    """The sum of neat terms, neat."""
+    """The sum of neat terms, over one denominator unless that makes it much longer."""
     terms = [term for term in terms if term != 0]
-    return terms[0] if len(terms) == 1 else neat(Add(*terms), domain)
+    if len(terms) == 1:
+        return terms[0]
+    plain = Add(*terms)
+    joined = neat(plain, domain)
+    return joined if joined is plain or length(joined) <= max(_SHORT, 3 * length(plain) // 2) else plain
+
+
+def length(term: Expr) -> int:
+    return sum(1 for _ in preorder_traversal(term))
 
 
 def common_factors(terms: Sequence[Expr]) -> list[Expr]:
@@ -85,17 +94,13 @@ def gathered(terms: Sequence[Expr]) -> Expr:
     return outside * Add(*(term / outside for term in terms)) if outside != 1 else Add(*terms)
 
 
-def rely_on(condition: Less | AtMost, context: Context) -> bool:
-    """False when the condition plainly fails. One that is not plainly true limits where a result holds."""
-    if plainly(condition, context.domain):
-        return True
-    if plainly(negate(condition), context.domain):
-        return False
-    if not subterms(condition, Bound):
-        context.record.poles.append(condition)
-    return True
-
-
 def plainly(condition: Condition, domain: Domain) -> bool:
     """Whether it follows from the signs of the terms, if they are small enough to look into."""
     return is_small(condition.gap) and domain.holds(condition, 0)
+
+
+def quickly(condition: Condition, context: Context) -> bool:
+    """As `plainly`, and by the signs of the coefficients too. It leaves no step."""
+    return plainly(condition, context.domain) or (
+        is_small(condition.gap) and context.apart().prove(condition, QUICK_PROOF)
+    )

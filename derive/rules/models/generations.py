@@ -12,11 +12,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
-from sympy import Expr, ImmutableMatrix, Mul, S, Symbol, Tuple
+from sympy import Add, Expr, ImmutableMatrix, Mul, S, Symbol, Tuple
 
 from derive.algebra import arrays
-from derive.algebra.conditions import AtMost, Less
-from derive.algebra.terms import Term, symbol
+from derive.algebra.conditions import AtMost, Comparison, Less, negate
+from derive.algebra.lifting import lift
+from derive.algebra.terms import Bound, Term, subterms, symbol
 from derive.errors import Undefined, Unsupported
 from derive.latex.printer import to_latex
 from derive.latex.tree import Node, integer
@@ -25,7 +26,7 @@ from derive.paper.model import Model
 from derive.rules.engine import Change, Context, operator, proved
 from derive.rules.lowering import Lowering
 from derive.rules.models.disease_free import DiseaseFree, disease_free
-from derive.rules.models.forms import common_factors, gathered, neat, plainly, rely_on, total
+from derive.rules.models.forms import common_factors, gathered, is_small, neat, plainly, quickly, total
 from derive.rules.models.perron import perron_root
 from derive.rules.models.sparse import Factorization, Rows, blocks
 from derive.rules.models.spectra import hurwitz_conditions
@@ -140,23 +141,40 @@ def _factorize(method: _Method, context: Context) -> tuple[Rows, Factorization]:
         last = len(factors.pivots) == len(moves)
         if last or arrays.determinant(ImmutableMatrix(moves), context.domain) == 0:
             raise Undefined("V is singular, so there is no next-generation matrix: some infected never leave")
-    inflows = [
-        -entry for i, row in enumerate(moves) for k, entry in enumerate(row) if i != k and entry is not S.Zero
-    ]
-    needs = {
+    relied = _conditions(new, moves, factors.pivots, context)
+    if relied:
+        # They are facts wherever R0 has a value. Long ones would cost more than they give.
+        brief = [need for need in relied if is_small(need.gap) and not subterms(need, Bound)]
+        context.record.poles += brief
+        listed = _few([f"${to_latex(lift(need))}$" for need in brief]) if brief == relied else ""
+        where = listed or "F has no negative entry and V is an M-matrix"
+        context.record.notes.append(f"The next-generation method applies only where {where}.")
+        relied = brief
+    note = "F has no negative entry, and V is an M-matrix. " + _stability(method, state, context)
+    context.show(
+        "conditions of the method", AtMost(0, symbol("FV^{-1}")), proved(note, conditions=tuple(relied))
+    )
+    return new, factors
+
+
+def _conditions(new: Rows, moves: Rows, pivots: list[Expr], context: Context) -> list[Comparison]:
+    """What the method needs that is not plainly true. It is refused if something is plainly false."""
+    inflows = [-x for i, row in enumerate(moves) for k, x in enumerate(row) if i != k and x is not S.Zero]
+    # If each state loses more than it passes on, the pivots are positive, however long they are.
+    leaks = (Less(0, Add(*column)) for column in zip(*moves, strict=True))
+    pivots = [] if all(quickly(leak, context) for leak in leaks) else pivots
+    needs: dict[str, list[Comparison]] = {
         "F has a negative entry": [AtMost(0, entry) for row in new for entry in row if entry is not S.Zero],
         "a transfer between infected states is negative": [AtMost(0, entry) for entry in inflows],
-        "the infected do not die out when there are no new infections": [Less(0, p) for p in factors.pivots],
+        "the infected do not die out when there are no new infections": [Less(0, pivot) for pivot in pivots],
     }
-    known = len(context.record.poles)
+    relied = []
     for fault, conditions in needs.items():
-        if not all(rely_on(condition, context) for condition in conditions):
-            raise Undefined(f"the next-generation method does not apply: {fault}")
-    relied = tuple(context.record.poles[known:])
-    note = "F has no negative entry, and V is an M-matrix, since its pivots are positive. "
-    note += _stability(method, state, context)
-    context.show("conditions of the method", AtMost(0, symbol("FV^{-1}")), proved(note, conditions=relied))
-    return new, factors
+        for need in (need for need in dict.fromkeys(conditions) if not quickly(need, context)):
+            if plainly(negate(need), context.domain):
+                raise Undefined(f"the next-generation method does not apply: {fault}")
+            relied.append(need)
+    return relied
 
 
 def _stability(method: _Method, state: DiseaseFree, context: Context) -> str:

@@ -10,11 +10,10 @@ from derive.algebra.conditions import Comparison, Equal, Less
 from derive.algebra.terms import Binder, Bound, NoValue, subterms
 from derive.limits import require
 from derive.rules.engine import Change, Context, proved, tactic
-from derive.rules.models.forms import expanded_size, is_small, plainly
+from derive.rules.models.forms import QUICK_PROOF, expanded_size, is_small, plainly
 
 _FEWEST_DENOMINATORS = 8
 _MOST_TERMS = 200_000
-_QUICK_PROOF = 25
 
 
 @tactic("common denominators", Comparison, cost=9)
@@ -47,4 +46,4 @@ def _holds_for_letters(goal: Comparison, letters: dict[Expr, Expr], context: Con
     if not all(map(context.domain.is_real, letters)):
         return False
     signs = [Less(0, letter) for term, letter in letters.items() if plainly(Less(0, term), context.domain)]
-    return context.apart().assuming(*signs).prove(goal, _QUICK_PROOF)
+    return context.apart().assuming(*signs).prove(goal, QUICK_PROOF)

@@ -25,11 +25,16 @@ def submatrix(rows: Rows, positions: Sequence[int]) -> Rows:
 
 
 class Factorization:
-    """LU with no exchange of rows. It stops at a pivot that is zero, which `pivots` then ends with."""
+    """Elimination with no exchange of rows. It stops at a pivot that is zero, which `pivots` then ends with.
+
+    It starts from the last state. Infection mostly enters at the first, whose column is then all products.
+    """
 
     def __init__(self, rows: Rows, domain: Domain) -> None:
         self._domain = domain
-        self._rows = [{k: entry for k, entry in enumerate(row) if entry is not S.Zero} for row in rows]
+        self._rows = [
+            {k: entry for k, entry in enumerate(row[::-1]) if entry is not S.Zero} for row in rows[::-1]
+        ]
         self.pivots: list[Expr] = []
         for k, row in enumerate(self._rows):
             self.pivots.append(S.Zero if _seems_zero(row.get(k, S.Zero)) else row[k])
@@ -42,12 +47,12 @@ class Factorization:
 
     def column(self, position: int) -> list[Expr]:
         """That column of the inverse."""
-        x = [S.One if i == position else S.Zero for i in range(len(self._rows))]
+        x = [S.One if i == position else S.Zero for i in reversed(range(len(self._rows)))]
         for i, row in enumerate(self._rows):
             x[i] = total([x[i], *(-entry * x[k] for k, entry in row.items() if k < i)], self._domain)
         for i, row in reversed(list(enumerate(self._rows))):
             x[i] = total([x[i], *(-entry * x[k] for k, entry in row.items() if k > i)], self._domain) / row[i]
-        return x
+        return x[::-1]
 
 
 def _seems_zero(pivot: Expr) -> bool:

@@ -19,11 +19,9 @@ from derive.latex.tree import Node
 from derive.rules.engine import Change, Context, operator
 from derive.rules.inequalities.roots import powers_of
 from derive.rules.lowering import Lowering
-from derive.rules.models.forms import neat, plainly
+from derive.rules.models.forms import QUICK_PROOF, length, neat, plainly
 from derive.rules.models.sparse import Rows, blocks, submatrix
 from derive.rules.operators import arguments
-
-_QUICK_PROOF = 25
 
 
 class Radius(Inert):
@@ -61,7 +59,7 @@ def _quadratic(powers: list[Expr], domain: Domain) -> tuple[Expr, Expr]:
     """The roots are the first, plus or minus the square root of the second."""
     middle = neat(-powers[1] / 2, domain)
     forms = (middle**2 - powers[0], neat(middle**2 - powers[0], domain))
-    return middle, min(forms, key=lambda form: form.count_ops())
+    return middle, min(forms, key=length)
 
 
 def real_roots(powers: list[Expr], domain: Domain, known_real: bool) -> list[Expr] | None:
@@ -99,7 +97,7 @@ def _spectrum(block: Rows, context: Context) -> list[Expr]:
         return sorted(values, key=lambda value: (-complex(value).real, -complex(value).imag))
 
     def in_order(a: Expr, b: Expr) -> bool:
-        return a == b or (domain.is_real(a - b) and context.apart().prove(AtMost(b, a), _QUICK_PROOF))
+        return a == b or (domain.is_real(a - b) and context.apart().prove(AtMost(b, a), QUICK_PROOF))
 
     values.sort(key=cmp_to_key(lambda a, b: -int(a != b and in_order(a, b))))
     if all(starmap(in_order, pairwise(values))):
@@ -144,7 +142,7 @@ def stable(lowering: Lowering, node: Node) -> Term:
     if any(plainly(AtMost(condition.right, 0), context.domain) for condition in conditions):
         value = S.Zero
     else:
-        undecided = [condition for condition in conditions if not work.prove(condition, _QUICK_PROOF)]
+        undecided = [condition for condition in conditions if not work.prove(condition, QUICK_PROOF)]
         value = Cases(all_of(undecided), S.One, S.Zero) if undecided else S.One
     note = "By the Routh-Hurwitz test, it is stable exactly where {}."
     return context.show("stability", node, Change(value, note=note, shown=(all_of(conditions),)), work)

@@ -18,7 +18,7 @@ from derive.paper.infections import model_in
 from derive.paper.model import Model
 from derive.rules.engine import Change, Context, operator
 from derive.rules.lowering import Lowering
-from derive.rules.models.forms import neat
+from derive.rules.models.forms import length, neat
 from derive.rules.operators import arguments
 
 
@@ -69,7 +69,7 @@ def jacobian(lowering: Lowering, node: Node) -> Term:
 
 def _collected(entry: Expr, context: Context) -> Expr:
     """Like terms together, where that makes the entry shorter."""
-    return min(entry, neat(entry, context.domain), key=lambda form: form.count_ops())
+    return min(entry, neat(entry, context.domain), key=length)
 
 
 @operator("elasticity")
