@@ -45,9 +45,11 @@ def _is_worked_out(candidate: Trial) -> bool:
     printed = question.right if mentions(question.left) else question.left
     given = [fact for fact in candidate.definitions if fact.is_constant]
     own = [fact for fact in (*candidate.borrowed, *candidate.definitions) if fact.left == question.left]
-    if own and not given and not any(fact.needs for fact in own):
+    if any(fact.is_constant or fact.right.kind == "name" for fact in own) or (
+        own and not given and not any(fact.needs for fact in own)
+    ):
         return False  # it had one value, and is now given another
-    if question.first:
+    if question.first and question.left.kind != "name":
         return True
     if mentions(printed):
         return mood == "follows" and "solving" not in question.cues and printed.kind != "name"
@@ -59,6 +61,8 @@ def _is_worked_out(candidate: Trial) -> bool:
         return True
     if mood in ("supposes", "defines"):
         return False
+    if question.left.kind == "ref" and not given:
+        return True  # a value of a function or a sequence
     is_worked = printed.kind in ("mul", "add") or any("." in node.text for node in printed.walk())
     return not question.is_headed or mood == "follows" or (is_worked and len(given) != 1)
 

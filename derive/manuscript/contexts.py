@@ -21,8 +21,9 @@ _MOST_FORMS = 3
 
 
 def bare(question: Question) -> Trial:
-    left = interpreted(question.left, question)
-    return Trial(question, "identity", question.left if left == question.left else left)
+    left, right = (interpreted(side, question) for side in (question.left, question.right))
+    meant = None if right == question.right else right
+    return Trial(question, "identity", question.left if left == question.left else left, meant=meant)
 
 
 def direct(question: Question, systems: Sequence[System]) -> Iterator[Trial]:

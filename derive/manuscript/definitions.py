@@ -146,6 +146,10 @@ def leaves_out_a_dependence(candidate: Trial) -> bool:
         moving = bound_names(part) or ({part.args[1].text} if part.kind in ("diff", "int") else set())
         for text in free_names(part.args[0]).difference(moving, candidate.link.scope.names) if moving else ():
             for fact in question.definitions_of(text)[:1]:
-                if fact.entry.setting.section == question.entry.setting.section and fact.needs & moving:
+                is_near = (
+                    fact.entry.setting.section == question.entry.setting.section
+                    or fact.entry.passage.displayed
+                )
+                if is_near and fact.needs & moving:
                     return True
     return False

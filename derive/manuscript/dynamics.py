@@ -10,7 +10,7 @@ from itertools import islice
 from derive.judge.decimals import entries
 from derive.latex.tree import Node, free_names, integer, listing, name, substitute
 from derive.manuscript.definitions import fullest, stages, variants
-from derive.manuscript.facts import Fact, coordinates, is_named, mentions
+from derive.manuscript.facts import Fact, coordinates, is_named, mentions, slots
 from derive.manuscript.probes import failing_cells
 from derive.manuscript.questions import Question
 from derive.manuscript.systems import MODEL, System, before, point_in, printed_points
@@ -122,7 +122,7 @@ def _equilibrium(question: Question, system: System) -> Iterator[Trial]:
     labels = system.values_named_in(listing(point.values()))
     unmarked = {label.text: name(state) for state, label in labels.items() if state in point}
     facts = _values_as_facts(question, system, point, question.right)
-    about = f"an equilibrium of {system.place}"
+    about = f"{'' if len(rates) == len(system.states) else 'part of '}an equilibrium of {system.place}"
     for state in reversed(own):
         others = {other: substitute(value, unmarked) for other, value in point.items() if other != state}
         for _ in range(min(len(unmarked), 2)):  # coordinates may be given in terms of each other
@@ -196,8 +196,8 @@ def _places(question: Question, system: System) -> Iterator[tuple[str, dict[str,
     """Where a printed Jacobian may have been taken."""
     marked = system.values_named_in(question.right)
     yield "", _marked_alike(marked, system)
-    slots = question.left.slots
-    for values in (slots, *(node.args for node in (*slots, *question.entry.tuples))):
+    written = slots(question.left)
+    for values in (written, *map(coordinates, (*written, *question.entry.tuples))):
         if len(values) == len(system.states):
             yield " at the point named", dict(zip(system.states, values, strict=True))
     for point in printed_points(question.ledger, system, question.entry)[:3]:

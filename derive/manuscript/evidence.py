@@ -15,7 +15,7 @@ from derive.judge.decimals import entries
 from derive.judge.restatement import canonical
 from derive.latex.tree import Node, free_names
 from derive.manuscript.arithmetic import numbers_disagree, with_miscopied_input
-from derive.manuscript.facts import is_named, mentions
+from derive.manuscript.facts import is_named, key, mentions, slots
 from derive.manuscript.lexicon import try_read
 from derive.manuscript.probes import dependences, failing_cells, kindest_domain
 from derive.manuscript.questions import Question
@@ -84,7 +84,7 @@ def _is_suspect(candidate: Trial, isolated: bool, carried_on: Callable[[], bool]
     """Whether the search for a fix is worth making."""
     if candidate.question.relation != "=" or not _is_claimed(candidate, carried_on):
         return False
-    if candidate.unknown_functions[0] != candidate.unknown_functions[1]:
+    if candidate.meant or candidate.unknown_functions[0] != candidate.unknown_functions[1]:
         return False
     if _is_isolated(candidate, isolated) or _is_pinned(candidate):
         return True
@@ -134,13 +134,13 @@ def _is_a_value_of_a_function(candidate: Trial) -> bool:
     """`F(0) = ...` or `a_3 = ...` after a general definition, and not a new definition."""
     question = candidate.question
     general = [
-        fact for fact in candidate.definitions if fact.subject == question.left.family and fact.is_general
+        fact for fact in candidate.definitions if fact.subject == key(question.left) and fact.is_general
     ]
     if not general or general[0].left == question.left or not question.is_recent(general[0].entry):
         return False
-    is_recurrence = general[0].subject in general[0].needs
-    renamed = all(slot.kind == "name" and slot.text not in general[0].needs for slot in question.left.slots)
-    return question.cues.mood == "follows" or not (is_recurrence or renamed)
+    names = [slot.text for slot in slots(question.left) if slot.kind == "name"]
+    is_renamed = len(names) == len(slots(question.left)) and general[0].needs.isdisjoint(names)
+    return question.cues.mood == "follows" or not is_renamed
 
 
 def _fits_its_system(candidate: Trial) -> bool:

@@ -21,7 +21,7 @@ from derive.results import Result
 
 _MOST_READINGS = 4
 _MOST_JUDGED = 3
-_MOST_PARED = 8
+_MOST_PARED = 12
 
 
 @dataclass
@@ -181,19 +181,18 @@ def _is_refuted(fact: Fact, question: Question) -> bool:
 
 def _pared(candidate: Trial) -> Trial:
     """The trial without the definitions that it does not need."""
-    binds = any(
-        part.kind in ("diff", "prime", "sum", "prod", "int", "limit")
-        for part in candidate.link.statement.walk()
-    )
-    if binds or candidate.about or candidate.relation or not 1 < len(candidate.definitions) <= _MOST_PARED:
+    if candidate.about or not 1 < len(candidate.definitions) <= _MOST_PARED or _is_costly(candidate):
         return candidate
     for fact in reversed(candidate.definitions):
-        smaller = replace(
-            candidate, definitions=tuple(other for other in candidate.definitions if other is not fact)
-        )
-        if fact.left.kind == "name" and not obstacle(smaller) and probe(smaller) == "holds":
-            candidate = smaller
+        others = tuple(other for other in candidate.definitions if other is not fact)
+        smaller = replace(candidate, definitions=others)
+        if fact.left.kind == "name" and not obstacle(smaller) and not leaves_out_a_dependence(smaller):
+            candidate = smaller if probe(smaller) == "holds" else candidate
     return candidate
+
+
+def _is_costly(candidate: Trial) -> bool:
+    return any(part.kind in ("int", "limit") for part in candidate.link.statement.walk())
 
 
 def _credited(result: Result, candidate: Trial) -> Result:

@@ -59,7 +59,7 @@ class Fact:
     @cached_property
     def needs(self) -> frozenset[Hashable]:
         """The names and families that it is defined by."""
-        return mentions(self.right) - free_names(listing(self.left.slots))
+        return mentions(self.right) - free_names(listing(slots(self.left)))
 
     @cached_property
     def is_usable(self) -> bool:
@@ -68,15 +68,19 @@ class Fact:
     @property
     def is_general(self) -> bool:
         """Whether it defines a name, or a family at every value of each of its slots."""
-        return all(free_names(slot) for slot in self.left.slots)
+        return all(free_names(slot) for slot in slots(self.left))
 
 
 def is_named(node: Node) -> bool:
     return node.kind in ("name", "ref")
 
 
+def slots(node: Node) -> tuple[Node, ...]:
+    return node.slots if node.kind == "ref" else ()
+
+
 def key(node: Node) -> Hashable:
-    return node.text if node.kind == "name" else node.family
+    return node.family if node.kind == "ref" else node.text
 
 
 def mentions(node: Node) -> frozenset[Hashable]:
@@ -187,7 +191,9 @@ class Ledger:
             fact
             for fact in self.anywhere(subject)
             if _LOOK_AHEAD < fact.entry.number - here.number <= _LOOK_BACK
-            and fact.entry.cues.mood != "supposes"
+            and fact.entry.cues.mood
+            in (("defines", "states", "follows") if fact.entry.passage.displayed else ("defines",))
+            and fact.right.kind != "name"
             and fact.left.kind == "name"
             and not fact.is_constant
         ][:1]
@@ -252,17 +258,40 @@ def _qualifies(later: Entry, here: Entry) -> bool:
 
 
 def _reaches(fact: Fact, here: Entry) -> bool:
-    there = fact.entry
-    if fact.is_constant or bounded(fact):
-        passing = there.cues.mood == "supposes" and fact.is_constant
-        if there.setting.section != here.setting.section or (
-            passing and not is_near(there.setting, here.setting)
+    """Whether a fact is still in force. What is said in passing lasts less long than what is laid down."""
+    there, mood = fact.entry, fact.entry.cues.mood
+    same_section = there.setting.section == here.setting.section
+    if (
+        (fact.is_constant or bounded(fact))
+        and not same_section
+        and not (mood != "supposes" and _is_a_setting(fact))
+    ):
+        return False
+    if fact.subject and (mood == "supposes" or fact.right.kind == "name") and not there.passage.displayed:
+        is_laid_down = (
+            mood == "defines"
+            and same_section
+            or ("assum" in there.passage.before and fact.right.kind == "name")
+        )
+        if not (
+            is_near(there.setting, here.setting)
+            or (is_laid_down and here.number - there.number <= _LOOK_BACK)
         ):
             return False
-    if "theorem" in there.cues and there.cues.mood in ("follows", "states"):
+    if "theorem" in there.cues and mood in ("follows", "states"):
         return not any("proof" in block for block, _ in here.setting.blocks)
     private = (block for block in there.setting.blocks if any(word in block[0] for word in _PRIVATE))
     return all(block in here.setting.blocks for block in private)
+
+
+def _is_a_setting(fact: Fact) -> bool:
+    """A parameter's value, as opposed to a threshold, a first index or a zero."""
+    return (
+        fact.is_constant
+        and fact.relation == "="
+        and fact.right.text not in ("0", "1")
+        and fact.entry.cues.mood != "follows"
+    )
 
 
 def is_near(one: Setting, other: Setting) -> bool:

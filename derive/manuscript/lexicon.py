@@ -90,19 +90,23 @@ def _states(
 
 def _families(nodes: Iterable[Node], heads: Sequence[Node]) -> dict[Family, tuple[str, ...]]:
     """Functions and sequences. An indexed function may drop the arguments that it has when it heads an equation."""
+    refs = [node for node in nodes if node.kind == "ref" and not node.text.endswith(")")]
+    arities = Counter((ref.family, len(ref.args[1].args)) for ref in refs)
     found: dict[Family, tuple[str, ...]] = {}
-    for node in nodes:
-        if node.kind == "ref" and not node.text.endswith(")"):
-            arguments = node.args[1].args
-            if node.family[1] or all(argument.kind == "name" for argument in arguments):
-                found.setdefault(node.family, ("",) * len(arguments))
-    for head in reversed(heads):
-        arguments = head.args[1].args if head.kind == "ref" else ()
-        counted = arguments and free_names(head.args[0])
-        if counted and all(argument.kind == "name" for argument in arguments):
+    for ref in sorted(
+        refs, key=lambda ref: (not ref.args[1].args, -arities[ref.family, len(ref.args[1].args)])
+    ):
+        arguments = ref.args[1].args
+        if ref.family[1] or all(argument.kind == "name" for argument in arguments):
+            found.setdefault(ref.family, ("",) * len(arguments))
+    for head in (head for head in reversed(heads) if head.kind == "ref" and free_names(head.args[0])):
+        arguments = head.args[1].args
+        if len(arguments) == len(found.get(head.family, ())) and all(
+            node.kind == "name" for node in arguments
+        ):
             found[head.family] = tuple(argument.text for argument in arguments)
     # `x_1(t)` beside a plain `x_1` is one function with a label, not a member of a family.
-    general = {node.family for node in nodes if node.kind == "ref" and free_names(node.args[0])}
+    general = {node.family for node in refs if free_names(node.args[0])}
     return {family: known for family, known in found.items() if not family[1] or family in general}
 
 

@@ -21,6 +21,10 @@ def obstacle(candidate: Trial) -> str:
     for part in everything.walk():
         if reason := _hidden_dependence(part, candidate):
             return reason
+    if candidate.question.relation not in ("=", "approx") and (
+        functions := frozenset().union(*candidate.unknown_functions)
+    ):
+        return f"an inequality in ${min(functions)[0]}$, which is not given"
     loose = _loose_array(everything, candidate)
     return f"${loose}$ is a matrix, vector or operator that is not written out" if loose else ""
 

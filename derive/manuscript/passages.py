@@ -140,9 +140,13 @@ class _Scanner:
                 if depth <= 0 or closer not in ("$", "}"):
                     return found.start()
                 first = found.start() if first is None else first
-            elif token[0] == "\n" and (
-                closer in ("$", "\\)", "}") or self._reads_as_prose(found.end(), closer)
-            ) or closer != "$" and token in (closer.replace("end", "begin", 1), "\\[") and token != "}":
+            elif (
+                token[0] == "\n"
+                and (closer in ("$", "\\)", "}") or self._reads_as_prose(found.end(), closer))
+                or closer != "$"
+                and token in (closer.replace("end", "begin", 1), "\\[")
+                and token != "}"
+            ):
                 break
             depth += (token == "{") - (token == "}")
         return first

@@ -83,7 +83,7 @@ def probe(candidate: Trial, thorough: bool = False) -> Sign:
 
 def _follows(candidate: Trial, relation: Fact) -> bool:
     """Whether the step's sides meet where the relation's do: in step with them, or on solving for one name."""
-    scope = candidate.link.scope
+    scope = replace(candidate, relation=None).link.scope
     given, claimed = minus(relation.left, relation.right), minus(candidate.left, candidate.right)
     shared = sorted(variables(given, scope) & variables(claimed, scope))
     names = variables(listing((given, claimed)), scope)
@@ -230,7 +230,11 @@ def _stated(candidate: Trial) -> list[Fact]:
     found = []
     for text in sorted(names):
         facts = question.ledger.about(("range", text), question.entry)
-        usable = [fact for fact in facts if free_names(fact.statement) <= names and _is_plain(fact)]
+        usable = [
+            fact
+            for fact in facts
+            if free_names(fact.statement) <= names and _is_plain(fact) and not question.restates(fact)
+        ]
         for is_set in (True, False):
             same = [fact for fact in usable if (fact.right.kind == "set") == is_set]
             found += [fact for fact in same if fact.entry is same[0].entry]

@@ -65,12 +65,16 @@ class Question:
         return self.ledger.in_proof_of(("left", self.left), self.entry) if "theorem" in self.cues else []
 
     def definitions_of(self, subject: Hashable) -> list[Fact]:
-        """The definitions in force, the likeliest first. One further on is only a last resort."""
+        """The definitions in force, the likeliest first. One further on counts first only if it is much nearer."""
         if subject not in self._definitions:
             facts = [fact for fact in self.ledger.about(subject, self.entry) if fact.is_usable]
             is_own = self.is_headed and subject == key(self.left)
             ahead = [] if is_own else self.ledger.ahead(subject, self.entry)
-            self._definitions[subject] = [*facts[:1], *ahead, *facts[1:]] if facts else ahead
+            here = self.entry.number
+            is_closer = ahead and (
+                not facts or here - facts[0].entry.number > 2 * (ahead[0].entry.number - here)
+            )
+            self._definitions[subject] = [*ahead, *facts] if is_closer else [*facts[:1], *ahead, *facts[1:]]
         return self._definitions[subject]
 
     def adapted(self, fact: Fact) -> Fact:

@@ -36,6 +36,8 @@ def unreadable(entry: Entry, step: int, error: InputError) -> Result:
     head = entry.members[0] if step == 1 else None
     if defines_outright(entry.statement, step) or (head and is_named(head) and entry.cues.mood == "defines"):
         return Result("", "premise", "a definition, which could not be read")
+    if head and head.kind == "list" and entry.members[1] and all(map(is_named, head.args)):
+        return Result("", "premise", "it gives several names a range or a value")
     if head and head.kind in ("name", "const", "list"):
         is_list = head.kind != "list" and _LISTED.search(entry.statement.members[1].text)
         if entry.relations[0] == "in" or (is_list and len(entry.statement.members[1]) < 40):
@@ -54,6 +56,8 @@ def needs_no_trial(question: Question) -> Result | None:
         return _premise(question, "a distribution")
     if relation in (*ORDERS, "!=") and _is_a_condition(question):
         return _premise(question, "a condition")
+    if not question.entry.passage.displayed and _is_in_passing(question):
+        return _premise(question, "a condition")
     if is_asymptotic(question.reading.node) or relation in ("sim", "to", "propto"):
         return _undecided(question, "it speaks of a limit, an order of growth or a proportion")
     return None
@@ -70,6 +74,17 @@ def _is_a_condition(question: Question) -> bool:
     sides = (item for side in (question.left, question.right) for item in coordinates(side) or (side,))
     plain = (side.args[0] if side.text == "abs" else side for side in sides)
     return any(side.text == "i" or (side.kind == "name" and not question.is_defined(side)) for side in plain)
+
+
+def _is_in_passing(question: Question) -> bool:
+    """Inline, an inequality or one name set equal to another is a case under discussion, and seldom a result."""
+    sides = (question.left, question.right)
+    if question.relation in (*ORDERS, "!="):
+        return bool(mentions(question.reading.node)) and not (
+            question.first and not any(map(is_named, sides))
+        )
+    is_bare = all(side.kind == "name" or side.text in ("0", "1") for side in sides)
+    return is_bare and not is_marked(question.left.text)
 
 
 def _is_new(node: Node, question: Question) -> bool:
@@ -149,7 +164,7 @@ def _kind_of_premise(question: Question, doubt: str) -> str:
         return "a value that a function must take"
     if question.is_headed and (mood != "follows" or not mentions(right) or not question.is_current(left)):
         return f"it defines ${to_latex(left)}$ anew"
-    if (state_of(left) and not question.is_defined(left.args[0])) or (not doubt and _is_an_ode(question)):
+    if (state_of(left) and not _is_a_total(left.args[0], question)) or (not doubt and _is_an_ode(question)):
         return "a differential equation or its initial value"
     is_asked = mood in ("supposes", "defines") and (not question.first or not mentions(right))
     return (
@@ -157,6 +172,11 @@ def _kind_of_premise(question: Question, doubt: str) -> str:
         if is_asked and not doubt and mentions(question.reading.node)
         else ""
     )
+
+
+def _is_a_total(state: Node, question: Question) -> bool:
+    states = question.entry.vocabulary.states
+    return any(len(fact.needs & states) > 1 for fact in question.ledger.about(state.text, question.entry)[:1])
 
 
 def _is_an_ode(question: Question) -> bool:

@@ -221,7 +221,9 @@ def _continues(run: _Piece, piece: _Piece, following: _Piece | None, text: str) 
     )
     if "row" in piece.separators:
         if not re.match(rf"(?:\\left\s*\.\s*)?(?:{_OPERATOR})", after):
-            return not (piece.relations or heads_a_chain or punctuated or re.match(r"\\[lcv]?dots", after))
+            return not (
+                piece.relations or heads_a_chain or punctuated or re.fullmatch(r"\\[lcv]?dots[\s&]*", after)
+            )
         return not punctuated and not (
             run.relations and (heads_a_chain or (piece.relations and "tab" not in piece.separators))
         )

@@ -42,9 +42,11 @@ class Trial:
     parts: tuple[Fact, ...] = ()  # the earlier equations that give parts of `left`; `origin` is the first
     older: bool = False  # a later system fits as well
 
+    meant: Node | None = None  # the right side, where an idiom makes it other than it was read
+
     @property
     def right(self) -> Node:
-        return self.question.right
+        return self.meant or self.question.right
 
     @cached_property
     def link(self) -> Link:
