@@ -53,6 +53,9 @@ def decide_in_regime(link: Link, limit: Node) -> Outcome:
 
     settles = link.relation != "sim" and variable.text not in variables(link.right, link.scope)
     forms = ["limit"] if settles else ["ratio"] if link.relation == "sim" else ["ratio", "difference"]
+    # Any two things that vanish have a vanishing difference, so there it would bless anything.
+    if forms[-1] == "difference" and decide(stage("limit", replace(link, right=tree.integer(0)))).holds:
+        forms.pop()
     tried = []
     for form in forms:
         outcome = decide(stage(form, link), ratio_goal if form == "ratio" and target == _INFINITY else None)

@@ -57,7 +57,12 @@ def hear(claim: Claim, text: str) -> Hearing:
         second = _hear_one(other, claim, text)
         if second.outcome.holds and other.benign:
             return second
-        if second.outcome.verdict != "wrong" and hearing.outcome.verdict == "wrong" and not other.benign:
+        verdict = hearing.outcome.verdict
+        if (
+            verdict in ("wrong", "rounding")
+            and second.outcome.verdict not in ("wrong", verdict)
+            and not other.benign
+        ):
             how = "holds" if second.outcome.holds else "is not refuted"
             reason = f"it fails as read, but {how} with {other.note}; say which is meant"
             hearing = Hearing(first, Outcome("undecided", reason))

@@ -47,6 +47,14 @@ def _written_out(link: Link) -> Outcome:
     )
 
 
+def _is_tolerance(node: Node) -> bool:
+    """A decimal plus or minus a number."""
+    if node.kind != "add" or len(node.args) != 2 or node.args[1].kind != "pm":
+        return False
+    centre, margin = printed_number(node.args[0]), printed_number(node.args[1].args[0])
+    return bool(centre and margin and (centre.rounded or margin.rounded))
+
+
 def _signed(sign: str, link: Link) -> Link:
     return replace(link, left=with_sign(link.left, sign), right=with_sign(link.right, sign))
 
@@ -54,6 +62,13 @@ def _signed(sign: str, link: Link) -> Link:
 def _both_signs(link: Link) -> Outcome:
     """`±` on both sides claims two statements. On one side it lists two values, or offers a choice."""
 
+    if link.relation in ("=", "approx") and _is_tolerance(link.right):
+        ends = tuple(with_sign(link.right, sign) for sign in "+-")
+        low, high = (Node("call", ends, end) for end in ("min", "max"))
+        within = decide(
+            replace(link, relation="in", right=Node("interval", (low, high), "[]", link.right.span))
+        )
+        return replace(within, notes=("Read as a value and its tolerance.",))
     parts = []
     for sign in "+-":
         outcome = _written_out(_signed(sign, link))

@@ -179,9 +179,10 @@ class _Side:
         if wanted and self._guide:
             tried: Iterable[Change] = self._guide.single(wanted)
         else:
-            tried = wanted[: _MOST_BLIND if self.search.failure.direct else _MOST_STAGED]
+            likeliest = sorted(wanted[:_MOST_BLIND], key=lambda c: self._ranked(c.cost, c.edits)[0])
+            tried = likeliest if self.search.failure.direct else likeliest[:_MOST_STAGED]
         working = (change for change in tried if self._works(change.applied(self.node), change.edits))
-        # Without a guide, looking on for a rival costs as much as finding the first.
+        # Without a guide each trial is dear, so the edits are ranked first and the best that works is taken.
         return [
             self._ranked(c.cost + self._triviality(c), c.edits)
             for c in islice(working, _MOST_RIVALS if self._guide else 1)

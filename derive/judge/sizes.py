@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import product
 
 from derive.errors import DeriveError, Unsupported
@@ -38,9 +37,29 @@ def _fixed_sizes(names: list[str], scope: Scope) -> dict[str, int]:
     return {name: size for name in names if (size := _fixed(name, scope)) is not None}
 
 
-def _written_out(values: dict[str, int], link: Link) -> Link:
-    left, _, right = write_out(link.statement, values).args
-    return replace(link, left=left, right=right, scope=at_sizes(link.scope, values))
+class _Sizing:
+    """Writes links out at some sizes. The fix search brings hundreds that differ in one term, so terms are kept."""
+
+    def __init__(self, values: dict[str, int]) -> None:
+        self._values = values
+        self._done: dict[int, tuple[Node, Node]] = {}  # the key's node is held, so that its id stays its own
+
+    def __call__(self, link: Link) -> Link:
+        # A dotted matrix takes its size from its neighbours.
+        whole = any(node.kind == "dots" for node in link.statement.walk())
+        left, _, right = (
+            write_out(link.statement, self._values).args if whole else map(self._part, link.statement.args)
+        )
+        return replace(link, left=left, right=right, scope=at_sizes(link.scope, self._values))
+
+    def _part(self, node: Node) -> Node:
+        if id(node) not in self._done:
+            arithmetic = node.kind in ("add", "neg", "mul", "div")
+            written = (
+                node.with_args(map(self._part, node.args)) if arithmetic else write_out(node, self._values)
+            )
+            self._done[id(node)] = node, written
+        return self._done[id(node)][1]
 
 
 def decide_at_sizes(link: Link, names: list[str], decide: Callable[[Link], Outcome]) -> Outcome:
@@ -49,7 +68,7 @@ def decide_at_sizes(link: Link, names: list[str], decide: Callable[[Link], Outco
     outcomes: dict[str, Outcome] = {}
     obstacle = "no size meets the premises"
     for chosen in _choices(free, link):
-        stage = partial(_written_out, fixed | chosen)
+        stage = _Sizing(fixed | chosen)
         try:
             outcome = decide(stage(link))
         except Unsupported as refusal:

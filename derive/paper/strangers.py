@@ -33,7 +33,8 @@ def _strangers(claim: Claim) -> set[str]:
         return set()  # the judge says why it cannot be read
     node = _without_labels(node, bool(claim.equals))
     mentions = graph_of(claim.scope).mentions_in(node)
-    return {str(text) for (kind, text), _ in mentions if kind == "name"} - vocabulary.variables
+    names = {str(text) for (kind, text), _ in mentions if kind == "name"} - vocabulary.variables
+    return {name for name in names if not name.endswith((")", "]"))}  # E(X) in a chain is a label
 
 
 def _without_labels(node: Node, has_query: bool) -> Node:

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from derive.latex.unicode import transliterate
 from derive.results import FINDINGS, VERDICTS, Audit, Edit, Fault, Result, Step
@@ -22,6 +22,7 @@ _COLOURS = {
 }
 _INDENT = "    "
 _MOST_FAULTS = 4
+_LONGEST_REPEATED = 30  # characters of LaTeX
 _DECIDED = ("proved", "tested", "rounding", "wrong")
 _BASE = re.compile(r"(\\[a-zA-Z]+|[a-zA-Z]|[\d.]+)(_(\w|\{[^{}]*\}))?$")
 _FACTOR = re.compile(r"[\w\\ ]+")
@@ -63,7 +64,14 @@ class Terminal:
     def paper(self, audit: Audit, everything: bool = False) -> Iterator[str]:
         """The findings, root causes first, each with its consequences under it."""
         shown = [result for result in audit.claims if everything or result.verdict in FINDINGS]
+        # An assumption that several findings rest on, and that is long, is written out once.
+        counts = Counter(premise for result in shown for premise in result.assumes)
+        noted = [
+            premise for premise, count in counts.items() if count > 1 and len(premise) > _LONGEST_REPEATED
+        ]
+        marks = {premise: f"[{number}]" for number, premise in enumerate(noted, 1)}
         for result, depth in by_cause(shown):
+            result = replace(result, assumes=tuple(marks.get(premise, premise) for premise in result.assumes))
             indent = _INDENT * min(depth, 3)
             title = _line(f"({result.id})" if depth else f"{audit.id} ({result.id})")
             status = result.verdict + (
@@ -76,6 +84,11 @@ class Terminal:
             inner = Terminal(self.colour, self.width - len(indent))
             yield from (indent + line for line in inner.details(result))
             yield ""
+        yield from (
+            self.shortened(f"{_line(audit.id)} assumes {mark} {formula(text)}", 2)
+            for text, mark in marks.items()
+        )
+        yield from [""] * bool(marks)
 
     def manuscript(self, audit: Audit, everything: bool = False) -> Iterator[str]:
         """The alarms, each under a `file:line:column:` that an editor can jump to."""
