@@ -7,21 +7,25 @@ and the evaluator with the product, but neither the rules nor the comparison of 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from fractions import Fraction
 
 from derive.errors import DeriveError
 from derive.judge.asymptotics import regime
 from derive.judge.points import points
+from derive.judge.presenting import derived_form
 from derive.judge.sizes import sizes_of
 from derive.judge.statements import supposing
 from derive.latex.sizes import write_out
 from derive.latex.tree import Node, chain, listing
+from derive.limits import at_most
 from derive.numeric.evaluator import Evaluator
 from derive.numeric.values import cells, exact, to_fraction
 from derive.paper.model import Scope
 from derive.paper.premises import at_sizes
 
 _POINTS = 80
+_MOST_WORK = 3_000  # at one point, once any point has passed
 _FAR = 10**12
 
 
@@ -74,6 +78,10 @@ def _link_still_holds(link: tuple[Node, ...], old: Node, new: Node, scope: Scope
     other = right if left is new else left
     if relation.text in ("sim", "to", "approx") and (limit := regime(scope)):
         far = {limit.members[0].text: exact(_FAR)}
+        # No recurrence can be unrolled that far, so here alone the engine's closed forms are trusted.
+        old, new = (
+            (derived_form(side, scope) if _has_reference(side) else side) or side for side in (old, new)
+        )
         return _all(
             abs(a - b) <= abs(a) / 10**6 + Fraction(1, 10**9) for a, b in _values(old, new, scope, far)
         )
@@ -82,6 +90,10 @@ def _link_still_holds(link: tuple[Node, ...], old: Node, new: Node, scope: Scope
         half = Fraction(1, 2 * 10 ** len(digits.text.partition(".")[2]))
         return _all(abs(a - b) <= half for a, b in _values(other, new, scope, {}))
     return _holds(chain(left, relation.text, right), scope)
+
+
+def _has_reference(node: Node) -> bool:
+    return any(part.kind == "ref" for part in node.walk())
 
 
 def _all(answers: Iterator[bool]) -> bool:
@@ -101,7 +113,8 @@ def _holds(statement: Node, scope: Scope) -> bool:
     evaluator, passed = Evaluator(scope, seed=1), False
     for point in points(statement, scope, _POINTS):
         try:
-            answer = evaluator.holds(statement, point)
+            with at_most("cases", _MOST_WORK) if passed else nullcontext():
+                answer = evaluator.holds(statement, point)
         except DeriveError:
             continue
         if answer is False:

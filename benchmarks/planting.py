@@ -20,6 +20,7 @@ _SYMBOL = rf"(?<![_^])(?<!\0\{{)(?:{_GREEK}|(?<!\\)[A-Za-z])(?:_{_SCRIPT})?(?:\^
 _NOT_MATHEMATICS = re.compile(
     rf"\\(?:text|tag|label|mathrm|operatorname|begin|end)\*?{_BRACED}(?:\{{[lcr]+\}})?"
     r"|(?<=\\quad )\(\d+(?:\.\d+)?\)|\(\d\.\d+\)(?=\s*(?:&|\\quad))"
+    r"|E\(Y_[^)]*\)"  # a label, which says nothing
     r"|\b(?:for|at|quoted|Tr)\b|(?<![A-Za-z\\])[A-Za-z]{4,}\d?(?=\()"
     rf"|(?!{_GREEK})\\[A-Za-z]+"
 )

@@ -32,6 +32,10 @@ class Allowance:
     def spent(self) -> bool:
         return self._left <= 0 or time.process_time() > self._deadline
 
+    def renew(self) -> None:
+        """A new kind of edit gets a fair start, however much the last kind took."""
+        self._left = max(self._left, _IN_ALL // 2)
+
     def usual(self, scope: Scope, work: Callable[[], T], certain: bool) -> T | None:
         """Work on the statement as printed. Where it is `certain` to finish, it shows what a trial may cost."""
         if not certain:

@@ -214,9 +214,10 @@ class _Editor:
             if len(digits) < 3
         ]
         options += [(DIGIT, str(int(digits) + step)) for step in (1, -1) if digits.isdigit()]
-        for new, cost in {new: cost for cost, new in reversed(options)}.items():
-            if new != digits and re.fullmatch(r"(0|[1-9]\d*)(\.\d+)?", new):
-                yield cost, Node("num", (), new), self.edit(node.span, new)
+        # The nearest first, since a far index is both less likely and dearer to try.
+        costs = {new: cost for cost, new in reversed(options) if re.fullmatch(r"(0|[1-9]\d*)(\.\d+)?", new)}
+        for new in sorted(costs.keys() - {digits}, key=lambda new: (abs(float(new) - float(digits)), new)):
+            yield costs[new], Node("num", (), new), self.edit(node.span, new)
         for name in (name for name in self.integers if name in self.written):
             yield BRACKET, tree.name(name), self.edit(node.span, name)
 

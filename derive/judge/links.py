@@ -10,6 +10,7 @@ from derive.judge.asymptotics import decide_in_regime, regime
 from derive.judge.conventions import convention
 from derive.judge.decimals import printed_number
 from derive.judge.gaps import decide_without_a_value
+from derive.judge.meanings import with_meanings
 from derive.judge.outcomes import Link, Outcome, combined
 from derive.judge.refutation import NO_VALUE, decide
 from derive.judge.sizes import decide_at_sizes, sizes_of
@@ -21,6 +22,10 @@ from derive.rules.lowering import context_for
 
 
 def judge_link(link: Link) -> Outcome:
+    return with_meanings(link, _at_face_value)
+
+
+def _at_face_value(link: Link) -> Outcome:
     names = sizes_of(link.statement, link.scope)
     return decide_at_sizes(link, names, _written_out) if names else _written_out(link)
 

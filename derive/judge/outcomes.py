@@ -51,6 +51,9 @@ class Failure:
     point: Point
     cell: int | None = None  # its place among the entries, when a list or matrix is compared
     stage: Callable[[Link], Link] = _as_it_is  # turns the link into what was evaluated: sized, or in a limit
+    part: Callable[[Node], Node] | None = lambda node: (
+        node
+    )  # the same for a term alone, where that can be done
     carried: bool = False  # it only repeats the slip in the member before it
     suggestion: tuple[Node, str] | None = None  # a printed number and what it should be
     others: tuple[Point, ...] = ()  # where else to try an edit, when the domain's own points will not do
@@ -59,8 +62,14 @@ class Failure:
     def direct(self) -> bool:
         return self.stage is _as_it_is
 
-    def staged_from(self, link: Link, stage: Callable[[Link], Link]) -> Failure:
-        return replace(self, link=link, stage=lambda edited: self.stage(stage(edited)), suggestion=None)
+    def staged_from(
+        self, link: Link, stage: Callable[[Link], Link], part: Callable[[Node], Node] | None = None
+    ) -> Failure:
+        """This failure was found in `stage(link)`."""
+        own = part if self.direct else None
+        return replace(
+            self, link=link, stage=lambda edited: self.stage(stage(edited)), part=own, suggestion=None
+        )
 
 
 @dataclass(frozen=True)

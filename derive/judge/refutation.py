@@ -11,6 +11,7 @@ from derive.errors import LimitError, Undefined, Unsupported
 from derive.judge.faults import failure
 from derive.judge.outcomes import Link, Outcome, evaluator_for
 from derive.judge.points import complete, points
+from derive.judge.points_far import far_points
 from derive.judge.proofs import Goal, attempt
 from derive.judge.trials import Cell, trial
 from derive.judge.witnesses import proposals
@@ -114,7 +115,13 @@ def decide(link: Link, goal: Goal | None = None) -> Outcome:
         return _refuted(evidence, goal)
     if evidence.passed < min(FEWEST_TESTS, evidence.tried):
         return Outcome("undecided", evidence.obstacle)
-    method = "evaluated directly" if evidence.tried == 1 else f"no failure at {evidence.passed} points"
+    far = Evidence(link)
+    if not approximate and link.relation != "approx":
+        far.gather(_far_out(far), enough=0)
+    if "wrong" in far.standings():
+        return _refuted(far, goal)
+    passed = evidence.passed + far.passed
+    method = "evaluated directly" if evidence.tried == 1 else f"no failure at {passed} points"
     method += ", to the precision of the printed inputs" if "near" in evidence.standings() else ""
     return Outcome("tested", method, excluded=_hole(evidence), approximate=approximate)
 
@@ -126,6 +133,15 @@ def _affordable(stream: Iterator[Point], evidence: Evidence) -> Iterator[Point]:
     for point in islice(stream, SPOT_CHECKS):
         yield point
         if evidence.passed >= 2 and evaluator.spent_in_all > ceiling:
+            return
+
+
+def _far_out(evidence: Evidence) -> Iterator[Point]:
+    evaluator = evaluator_for(evidence.link.scope)
+    ceiling = evaluator.spent_in_all + _SPOT_CHECKS_WORK
+    for point in far_points(evidence.link.statement, evidence.link.scope):
+        yield point
+        if evaluator.spent_in_all > ceiling:
             return
 
 

@@ -98,7 +98,9 @@ class Search:
     def _for_equation(self) -> Iterator[Edits]:
         # A new index means working a recurrence out afresh, so those edits wait until the others have failed.
         for costly in (False, True):
-            yield from _best(chain.from_iterable(side.single(costly) for side in self._sides))
+            self.allowance.renew()
+            sides = self._sides[::-1] if costly else self._sides  # the left is mostly the shorter
+            yield from _best(chain.from_iterable(side.single(costly) for side in sides))
         for side in self._sides:
             yield from _best(side.double())
 
@@ -217,7 +219,8 @@ class _Side:
     @cached_property
     def _guide(self) -> Guide | None:
         search, failure = self.search, self.search.failure
-        if not (failure.direct and failure.link.relation == "=" and failure.cell == self.cell):
+        staged_part = failure.part
+        if not (staged_part and failure.link.relation == "=" and failure.cell == self.cell):
             return None
         cells = ((point, found[self.cell or 0]) for point, found in search.as_printed if found)
         failing = [
@@ -229,10 +232,10 @@ class _Side:
         point, value = max(failing, key=lambda found: len(str(found[1])), default=({}, None))
         if (needed := _to_complex(value)) is None:
             return None
-        scope = failure.link.scope
+        scope = failure.stage(failure.link).scope
 
         def evaluate(part: Node) -> Value | None:
-            return search.allowance.trial(scope, lambda: evaluator_for(scope).value(part, point))
+            return search.allowance.trial(scope, lambda: evaluator_for(scope).value(staged_part(part), point))
 
         if any(is_array(evaluate(part)) for part in self.node.args or (self.node,)):
             return None

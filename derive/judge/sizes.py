@@ -48,15 +48,15 @@ class _Sizing:
         # A dotted matrix takes its size from its neighbours.
         whole = any(node.kind == "dots" for node in link.statement.walk())
         left, _, right = (
-            write_out(link.statement, self._values).args if whole else map(self._part, link.statement.args)
+            write_out(link.statement, self._values).args if whole else map(self.part, link.statement.args)
         )
         return replace(link, left=left, right=right, scope=at_sizes(link.scope, self._values))
 
-    def _part(self, node: Node) -> Node:
+    def part(self, node: Node) -> Node:
         if id(node) not in self._done:
             arithmetic = node.kind in ("add", "neg", "mul", "div")
             written = (
-                node.with_args(map(self._part, node.args)) if arithmetic else write_out(node, self._values)
+                node.with_args(map(self.part, node.args)) if arithmetic else write_out(node, self._values)
             )
             self._done[id(node)] = node, written
         return self._done[id(node)][1]
@@ -76,7 +76,9 @@ def decide_at_sizes(link: Link, names: list[str], decide: Callable[[Link], Outco
             continue
         shown = {name: str(size) for name, size in chosen.items()}
         failures = (
-            replace(f, fault=replace(f.fault, point={**shown, **f.fault.point})).staged_from(link, stage)
+            replace(f, fault=replace(f.fault, point={**shown, **f.fault.point})).staged_from(
+                link, stage, stage.part
+            )
             for f in outcome.failures
         )
         outcome = replace(outcome, failures=tuple(failures))
