@@ -34,7 +34,7 @@ def value(term, **point):
 
 
 def orders(j, k):
-    """Each order of the needles, with its chance: while both types remain, the last is of type 1 with chance p."""
+    """Each order and its chance: while both types remain, the last needle is of type 1 with chance p."""
     if not (j and k):
         return [((1,) * j + (2,) * k, Fraction(1))]
     return [
@@ -46,7 +46,7 @@ def orders(j, k):
 
 @cache
 def outcomes(j, k, n):
-    """The chance of each pair of counts, when a susceptible takes the type of the first needle to reach it."""
+    """The chance of each pair of counts, when a susceptible takes the type of its first needle."""
     found = Counter()
     for order, chance in orders(j, k):
         for targets in product(range(n), repeat=j + k):

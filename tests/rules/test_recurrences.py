@@ -23,7 +23,10 @@ URN = (
     r" f_i(u) = \sum_{s=0}^{\min(i,n)} p_s(i) u^s; i from 0; n from 1"
 )
 URN_STEP = r"f_{i+1}(u) = (a + (1-a) u) f_i(u) + c u (1-u) f_i'(u)"
-OCCUPANCY = r"p_s(0) = \delta_{s,0}; p_s(i+1) = p_s(i) s/n + p_{s-1}(i) (1 - (s-1)/n), \quad i \ge 0; i from 0; n from 2"
+OCCUPANCY = (
+    r"p_s(0) = \delta_{s,0}; p_s(i+1) = p_s(i) s/n + p_{s-1}(i) (1 - (s-1)/n), \quad i \ge 0;"
+    " i from 0; n from 2"
+)
 CELLS = OCCUPANCY + r"; f_i(u) = \sum_{s=0}^{\min(i,n)} p_s(i) u^s"
 CELLS_STEP = r"f_{i+1}(u) = u f_i(u) + u (1-u) f_i'(u) / n"
 WALK = (
@@ -37,6 +40,7 @@ REFLECTED = (
 )
 SINGULAR = r"\begin{pmatrix} 1 & 2 \\ 2 & 4 \end{pmatrix}"
 SHIFT = r"\begin{pmatrix} 0 & 1 & 0 \\ 0 & 0 & 1 \\ 0 & 0 & 0 \end{pmatrix}"
+JORDAN = r"\begin{pmatrix} a & b \\ 0 & a \end{pmatrix}"
 TURN = r"\begin{pmatrix} 0 & -1 \\ 1 & 0 \end{pmatrix}"
 
 # premises, a true statement, and a near miss
@@ -104,8 +108,8 @@ PAIRS = [
     (r"m \in \mathbb{Z}", f"{TURN}^{{m+2}} = -{TURN}^m", f"{TURN}^{{m+1}} = -{TURN}^m"),
     (
         "m from 0",
-        r"\begin{pmatrix} a & b \\ 0 & a \end{pmatrix}^m = \begin{pmatrix} a^m & m a^{m-1} b \\ 0 & a^m \end{pmatrix}",
-        r"\begin{pmatrix} a & b \\ 0 & a \end{pmatrix}^m = \begin{pmatrix} a^m & m a^m b \\ 0 & a^m \end{pmatrix}",
+        JORDAN + r"^m = \begin{pmatrix} a^m & m a^{m-1} b \\ 0 & a^m \end{pmatrix}",
+        JORDAN + r"^m = \begin{pmatrix} a^m & m a^m b \\ 0 & a^m \end{pmatrix}",
     ),
     (
         FIBONACCI,

@@ -18,8 +18,8 @@ from derive.rules.recurrences.sharing import shared
 def power_by_eigenvalues(term: MatrixPower, context: Context) -> Change | None:
     """By Cayley and Hamilton, every entry of A^m is annihilated by the characteristic polynomial.
 
-    So no eigenvectors are needed, and A need not be diagonalisable. The eigenvalue 0 leaves the first few powers
-    out of the formula. If A is invertible the formula holds for negative exponents too.
+    So no eigenvectors are needed, and A need not be diagonalisable. The eigenvalue 0 leaves the first few
+    powers out of the formula. If A is invertible the formula holds for negative exponents too.
     """
     base, exponent = term.args
     if not base.is_square:
@@ -71,8 +71,8 @@ def _solved(base: Term, m: Expr, context: Context) -> tuple[Term, list[Term]]:
     while delay and agree(put(formula, {m: delay - 1}), powers[delay - 1]):
         delay -= 1
     note = (
-        "Fitted to the eigenvalues {}. By induction: it is right at {}, and multiplying it by the matrix raises"
-        " the exponent by 1."
+        "Fitted to the eigenvalues {}. By induction: it is right at {}, and multiplying it by the matrix"
+        " raises the exponent by 1."
     )
     shown = (Tuple(*roots, *[S.Zero] * bool(delay)), Equal(m, delay))
     context.assuming(AtMost(delay, m)).show(

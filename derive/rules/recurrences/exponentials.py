@@ -72,7 +72,7 @@ def forcing_roots(term: Expr, t: Symbol, domain: Domain) -> Roots:
 def fitted(
     roots: Roots, sequences: Sequence[Sequence[Expr]], t: Expr, start: int, context: Context
 ) -> list[Expr]:
-    """The formula in t for each sequence, from as many of its values at start, start + 1, ... as there are roots.
+    """The formula in t for each sequence, from its values at start, start + 1, ..., one for each root.
 
     Modulo the polynomial with these roots, z^m is the sum over each root r, and k below its multiplicity, of
     C(m, k) r^(m - k) times Hermite's basis polynomial for r and k. Putting the values for the powers of z in

@@ -1,9 +1,9 @@
 """A large generating function from its table of probabilities, each kept as a product.
 
 The probabilities of a chain share most of their factors: every way to reach a state may pass through
-(1 - 1/n)(1 - 2/n)... So a value is a product of irreducible factors of the coefficients, times a cofactor, and a
-sum keeps the factors that its terms have in common. That finds a good basis without being told one. Only the
-small cofactors are added and multiplied, and the products are multiplied out once, at the end.
+(1 - 1/n)(1 - 2/n)... So a value is a product of irreducible factors of the coefficients, times a cofactor,
+and a sum keeps the factors that its terms have in common. That finds a good basis without being told one.
+Only the small cofactors are added and multiplied, and the products are multiplied out once, at the end.
 """
 
 from __future__ import annotations

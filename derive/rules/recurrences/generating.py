@@ -98,8 +98,8 @@ def series_behind(head: Head, context: Context) -> Series | None:
 def pieces(term: Applied, context: Context) -> list[Piece]:
     """The term by its recurrence: the derived one for a generating function, and otherwise the stated one."""
     if series_behind(term.head, context) is None:
-        return stated(term.head, context).at(term)
-    return derived(term, context).at(term)
+        return support.as_stated(term, context)
+    return derived(term, context).at(term, context.domain)
 
 
 def derived(term: Applied, context: Context) -> Recurrence:

@@ -89,7 +89,7 @@ def _by_exponentials(term: Expr, domain: Domain) -> Expr | None:
 
 
 def _main_parts(term: Expr, context: Context) -> list[Expr]:
-    """What to collect by: the values of recurrences, or else the arguments of the paper's generating functions."""
+    """What to collect by: the values of recurrences, or else the arguments of generating functions."""
     if calls := free_calls(term):
         return list(calls)
     powers = subterms(term, Pow)

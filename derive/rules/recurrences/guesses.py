@@ -1,6 +1,8 @@
-"""Closed forms in several indices: guessed from the first values or from the step, then proved by induction."""
+"""Closed forms in several indices: guessed from the first values or the step, then proved by induction."""
 
 from __future__ import annotations
+
+from functools import partial
 
 import sympy
 from sympy import Expr, S, Tuple
@@ -53,9 +55,7 @@ def constant(term: Applied, context: Context) -> Change | None:
     for times in dict.fromkeys((shape.times, moving)):
         generic = shape.freed(term, (*times, *loose))
         fixed = (value for slot, value in enumerate(term.values) if slot not in (*times, *loose))
-        found = shared(
-            ("constant", generic), fixed, lambda work, g=generic, s=times: _constant(g, s, work), context
-        )
+        found = shared(("constant", generic), fixed, partial(_constant, generic, times), context)
         if found and (needs := _applies(term, generic, found[1], context)) is not None:
             return Change(put(found[0], {generic.values[slot]: term.values[slot] for slot in loose}), needs)
     return None

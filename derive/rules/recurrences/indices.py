@@ -1,4 +1,4 @@
-"""Index arithmetic and tests, as functions of a cell's indices. They run for every cell, so they are kept lean."""
+"""Index arithmetic and tests, as functions of a cell's indices. They run for every cell."""
 
 from __future__ import annotations
 

@@ -164,7 +164,7 @@ class Prover:
         return put(state.hypothesis, values)
 
     def _holds_apart(self, instance: Condition, context: Context) -> bool:
-        """An instance on an edge just outside the domain may have an induction of its own, in fewer variables."""
+        """An instance just outside the domain may have an induction of its own, in fewer variables."""
         if not 0 < len(_variables(free_calls(instance), context)[0]) < len(self.falling):
             return False
         work = context.apart()
@@ -222,7 +222,7 @@ def _is_plain_truth(goal: Condition, domain: Domain) -> bool:
 
 def _variables(terms: Sequence[Applied], context: Context) -> tuple[list[Symbol], ...]:
     """The symbols in the falling indices, in all the indices, and in the free arguments alone."""
-    times, steps, loose, fixed = [], [], [], []
+    times, steps, loose, fixed = (list[Expr]() for _ in range(4))
     for term in terms:
         shape = shape_of(term.head, context)
         for slot, value in enumerate(term.values):

@@ -1,4 +1,4 @@
-"""Steps in the paper's own names: a derivative of a generating function at 1 as the expectation it defines."""
+"""Steps in the paper's own names: a generating function's derivative at 1 as the mean that it defines."""
 
 from __future__ import annotations
 

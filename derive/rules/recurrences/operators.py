@@ -33,7 +33,7 @@ def closed(lowering: Lowering, node: Node) -> Term:
 
 
 def _search(lowering: Lowering, node: Node) -> tuple[Symbol, Term, int, Context]:
-    """The variable, the body in closed form where it has one, the start, and what is known of the variable."""
+    """The variable, the body in closed form if it has one, the start, and the context inside."""
     name, body, first = search_parts(node)
     start = lowering.scalar(first)
     if not start.is_Integer:
@@ -46,7 +46,7 @@ def _search(lowering: Lowering, node: Node) -> tuple[Symbol, Term, int, Context]
 
 
 def _enclosure(term: Expr, index: Symbol) -> Callable[[int], arb]:
-    """A ball that holds the term's value at each index. It is the whole line if the term is not elementary."""
+    """A ball that holds the term's value at each index. It is unbounded unless the term is elementary."""
     if term == index:
         return arb
     if term.is_Rational:

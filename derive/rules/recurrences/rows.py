@@ -1,7 +1,7 @@
 """Wide tables, such as a triangle of numbers, a whole row at a time.
 
-A row's generating function follows from the one before by a few operations on one FLINT polynomial, in place of a
-step of Python for every entry.
+A row's generating function follows from the one before by a few operations on one FLINT polynomial, in
+place of a step of Python for every entry.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ _FEW_PER_STEP = 12  # cells; past that the table counts as wide
 def entry(term: Applied, shape: Shape, cells: Callable[[], Program], context: Context) -> Expr | None:
     """The term as a coefficient of its row. None while few enough `cells` have been needed one by one."""
     fixed = [value for slot, value in enumerate(term.values) if slot not in shape.steps]
-    wide = shared(("wide", term.head, *fixed), fixed, lambda _: list[Program](), context)
+    wide = shared(("wide", term.head, tuple(fixed)), fixed, lambda _: list[Program](), context)
     if not wide:
         program = cells()
         room = _FEW_PER_STEP * (int(shape.rank(term)) + _FEW_PER_STEP) - len(program.known)

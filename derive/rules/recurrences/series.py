@@ -26,7 +26,7 @@ _FOLD = "sum as generating function"
 
 @rewrite(_FOLD, Sum, stage="solve", cost=18)
 def fold(term: Sum, context: Context) -> Change | None:
-    """A sum of c(s) p_{s-a} u^s that covers the support is a derivative of the paper's generating function."""
+    """A sum of c(s) p_{s-a} u^s that covers the support follows from the generating function."""
     sums, body = [term], term.body
     while isinstance(body, Sum):
         sums, body = [*sums, body], body.body
@@ -54,7 +54,7 @@ def fold(term: Sum, context: Context) -> Change | None:
 
 
 def _by_own_function(term: Sum, table: Applied, context: Context) -> Change | None:
-    """Where the paper defines no generating function, one is brought in for as long as it takes to find a value."""
+    """Where the paper defines no generating function, one is brought in to find the value."""
     recursive = context.scope.families[table.head.family].recursive
     if not recursive or not shape_of(table.head, context).counts or context.path.count(_FOLD) > 1:
         return None
@@ -101,7 +101,7 @@ def _points(body: Expr, stand_ins: dict[Expr, Expr]) -> tuple[dict[Expr, Expr], 
 def _generating_functions(
     call: Applied, counts: list[Symbol], context: Context
 ) -> Iterator[tuple[Applied, dict[Expr, int], dict[Expr, Expr]]]:
-    """The families that are the call's whole series: each with its slot for each count, and the call's shifts."""
+    """The families that are the call's whole series, with their slots and its shifts for the counts."""
     for head in heads_of(context.scope):
         series = generating.series_behind(head, context)
         if series is None or series.table.head != call.head or any(call.orders):
@@ -116,14 +116,9 @@ def _generating_functions(
         function = put(generic, values)
         same = all(put(old, values) == new for slot, (old, new) in enumerate(pairs) if slot not in steps)
         named = set(generic.values) <= {*values, *series.bases.values()}
-        if (
-            same
-            and named
-            and len(slots) == len(steps) == len(counts)
-            and not Tuple(*values.values()).has(*counts)
-        ):
-            if context.holds(generating.whole_series(function, context)):
-                yield function, slots, shifts
+        fits = len(slots) == len(steps) == len(counts) and not Tuple(*values.values()).has(*counts)
+        if same and named and fits and context.holds(generating.whole_series(function, context)):
+            yield function, slots, shifts
 
 
 def _covers(sums: list[Sum], body: Expr, context: Context) -> bool:

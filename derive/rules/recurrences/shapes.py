@@ -11,6 +11,7 @@ from sympy import Add, Expr, S
 
 from derive.algebra import arrays
 from derive.algebra.conditions import AtMost, Comparison, Condition, Equal, Whole, conjuncts
+from derive.algebra.domain import Domain
 from derive.algebra.terms import (
     Applied,
     Binder,
@@ -27,7 +28,7 @@ from derive.errors import Unsupported
 from derive.paper.model import Scope
 from derive.rules.engine import Context
 from derive.rules.lowering import clauses, rests_on_recurrence
-from derive.rules.recurrences.cases import Piece, flattened
+from derive.rules.recurrences.cases import Piece, decided, flattened
 from derive.rules.recurrences.sharing import per_family
 
 
@@ -63,25 +64,36 @@ class Recurrence:
     generic: Applied
     pieces: tuple[Piece, ...]
 
-    def at(self, term: Applied) -> list[Piece]:
-        """The pieces for a term that differs from `generic` in those slots, and in its derivatives."""
+    def at(self, term: Applied, domain: Domain | None = None) -> list[Piece]:
+        """The pieces for a term that differs from `generic` in those slots, and in its derivatives.
+
+        With a domain, those that cannot apply there are left out.
+        """
         pairs = zip(self.generic.values, term.values, strict=True)
         values = {variable: value for variable, value in pairs if variable != value}
-        return [(put(when, values), put(body, values)) for when, body in self._differentiated(term.orders)]
+        found = []
+        for place, (condition, _) in enumerate(self.pieces):
+            condition = put(condition, values)
+            applies = None if domain is None else decided(condition, domain)
+            if applies is not False:
+                found.append((condition, put(self._body(place, term.orders), values)))
+            if applies:
+                break
+        return found
 
     @cached_property
-    def _derivatives(self) -> dict[tuple[int, ...], Sequence[Piece]]:
-        return {self.generic.orders: self.pieces}
+    def _derivatives(self) -> dict[tuple[int, tuple[int, ...]], Expr]:
+        return {(place, self.generic.orders): body for place, (_, body) in enumerate(self.pieces)}
 
-    def _differentiated(self, orders: tuple[int, ...]) -> Sequence[Piece]:
-        if orders not in self._derivatives:
+    def _body(self, place: int, orders: tuple[int, ...]) -> Expr:
+        if (place, orders) not in self._derivatives:
             slot = next(slot for slot, order in enumerate(orders) if order)
             variable = self.generic.values[slot]
             if any(variable in condition.free_symbols for condition, _ in self.pieces):
                 raise Unsupported("a derivative of a function that is defined in pieces")
-            lower = self._differentiated(tuple(order - (i == slot) for i, order in enumerate(orders)))
-            self._derivatives[orders] = [(when, differentiate(body, variable)) for when, body in lower]
-        return self._derivatives[orders]
+            lower = self._body(place, tuple(order - (i == slot) for i, order in enumerate(orders)))
+            self._derivatives[place, orders] = differentiate(lower, variable)
+        return self._derivatives[place, orders]
 
 
 @per_family
@@ -106,7 +118,7 @@ def stated(head: Head, context: Context) -> Recurrence:
 
 
 def _as_shifts(piece: Piece, generic: Applied) -> Piece:
-    """Where the piece fixes a slot, as on an axis, its calls' numbers in that slot as shifts of the variable."""
+    """Where the piece fixes a slot, as on an axis, its calls' numbers there as shifts of the variable."""
     condition, body = piece
     for slot, variable in enumerate(generic.values):
         pins = (_start(test, variable) for test in conjuncts(condition) if isinstance(test, Equal))
@@ -237,8 +249,8 @@ def _falling(steps: tuple[int, ...], variables: Sequence[Expr], own: Sequence[Ap
 def needed_for_value(term: Applied, context: Context) -> list[Condition]:
     """What must hold of a stated recurrence's indices wherever it has a value.
 
-    If every piece either fixes a slot or calls the recurrence with that slot no higher, then the slot is a whole
-    number, and no lower than the lowest of those fixed values.
+    If every piece either fixes a slot or calls the recurrence with that slot no higher, then the slot is a
+    whole number, and no lower than the lowest of those fixed values.
     """
     pairs = ((term.values[slot], floor) for slot, floor in floors(term.head, context))
     return [fact for value, floor in pairs for fact in (Whole(value), AtMost(floor, value))]

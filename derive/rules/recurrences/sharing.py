@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from functools import lru_cache, wraps
 from typing import TypeVar
 
-from derive.algebra.conditions import Condition
+from derive.algebra.conditions import Condition, Unequal
 from derive.algebra.domain import Domain
 from derive.algebra.terms import Head, Term
 from derive.errors import Undefined, Unsupported
@@ -21,6 +21,10 @@ T = TypeVar("T")
 _OPEN: ContextVar[frozenset[Hashable]] = ContextVar("open lemmas", default=frozenset())
 
 
+class _Circular(Unsupported):
+    pass
+
+
 @lru_cache(maxsize=64)
 def _keeper(scope: Scope) -> Scope:
     """The first scope seen that has the same recurrences. It keeps the lemmas for all such scopes."""
@@ -29,9 +33,9 @@ def _keeper(scope: Scope) -> Scope:
     statements = [premise.statement for premise in premises_behind(used, scope)]
     # A subscripted letter may stand for an entry of a list, or for a name such as x_1.
     letters = {node.text for statement in statements for node in statement.walk() if node.kind == "ref"}
-    data = (known.clauses[0].body for name, known in scope.names.items() if name.partition("_")[0] in letters)
     named = (name for name in scope.names if name.partition("_")[0] in letters)
-    return _first_with((*statements, *zip(named, data, strict=True))).setdefault(0, scope)
+    data = ((name, scope.names[name].clauses[0].body) for name in named)
+    return _first_with((*statements, *data)).setdefault(0, scope)
 
 
 @lru_cache(maxsize=64)
@@ -46,7 +50,11 @@ def _domain(facts: tuple[Condition, ...]) -> Domain:
 
 @lru_cache(maxsize=1024)
 def _narrowed(domain: Domain, symbols: frozenset[Term]) -> Domain:
-    return _domain(tuple(fact for fact in domain.facts if symbols and fact.free_symbols <= symbols))
+    about = (fact for fact in domain.facts if symbols and fact.free_symbols <= symbols)
+    # A claim's own poles, such as nq != 1, are no help here and would keep it from sharing.
+    return _domain(
+        tuple(fact for fact in about if not isinstance(fact, Unequal) or len(fact.free_symbols) == 1)
+    )
 
 
 def per_family(compute: Callable[[Head, Context], T]) -> Callable[[Head, Context], T]:
@@ -66,12 +74,14 @@ def shared(key: Hashable, about: Iterable[Term], compute: Callable[[Context], T]
     """
     domain = _narrowed(context.domain, frozenset().union(*(term.free_symbols for term in about)))
     if key in _OPEN.get():
-        raise Unsupported("a recurrence's solution depends on itself")
+        raise _Circular("a recurrence's solution depends on itself")
 
     def attempt(work: Context) -> T | Unsupported | Undefined:
         token = _OPEN.set(_OPEN.get() | {key})
         try:
             return compute(work)
+        except _Circular:
+            raise  # asked from elsewhere, it may succeed
         except (Unsupported, Undefined) as obstacle:
             work.record.steps.clear()
             work.record.poles.clear()

@@ -16,7 +16,7 @@ from derive.rules.recurrences.sharing import shared
 
 
 def as_stated(term: Applied, context: Context) -> list[Piece]:
-    return stated(term.head, context).at(term)
+    return stated(term.head, context).at(term, context.domain)
 
 
 BY_UNFOLDING = Prover(as_stated, finish=lambda *_: False, tidy=lambda goal, _: goal)
@@ -29,7 +29,7 @@ def started(table: Applied, shape: Shape) -> list[Condition]:
 
 
 def vanishes_where(table: Applied, region: tuple[Condition, ...], context: Context) -> bool:
-    """Whether the table, which has a variable for each index, is zero in the region from its start onwards."""
+    """Whether the table, which has a variable for each index, is zero in the region at all times."""
     shape = shape_of(table.head, context)
 
     def prove(work: Context) -> bool:
@@ -56,7 +56,7 @@ def edges(table: Applied, slot: int, side: int, context: Context) -> Iterator[Ex
     A count starts where the initial values put it, and moves no faster than the calls shift it.
     """
     shape = shape_of(table.head, context)
-    count, pieces = table.values[slot], as_stated(table, context)
+    count, pieces = table.values[slot], stated(table.head, context).at(table)
     counts = {table.values[other] for other in shape.steps}
     starts = [
         start

@@ -69,7 +69,7 @@ def _body(term: Applied, context: Context) -> Expr:
 
 
 def _written_out(body: Expr) -> Expr:
-    """Sums and products between whole numbers as their terms, with the calls in them left to be worked out."""
+    """Sums and products between whole numbers as their terms, with their calls left to be worked out."""
     for binder in subterms(body, (Sum, Product)):
         if binder.low.is_Integer and binder.high.is_Integer:
             require("cases", int(binder.high - binder.low), "a sum or product has terms")
@@ -83,9 +83,9 @@ def _innermost(body: Expr) -> list[Applied]:
 
 
 def _with_values(body: Expr, known: dict[Expr, Expr], context: Context) -> Expr:
-    """The known values put in, and the arguments of the other calls in normal form, so that they can be known."""
+    """The known values put in, and the arguments of the other calls in normal form."""
     while True:
-        values = {}
+        values: dict[Expr, Expr] = {}
         for call in (call for call in _innermost(body) if call not in known and not call.has(Packed)):
             plain = changed(
                 call, {slot: compact(value, context.domain) for slot, value in enumerate(call.values)}

@@ -1,8 +1,8 @@
 """Closed forms for linear recurrences and systems in one index.
 
-A *line* is a family whose indices are fixed or move together with one variable t, as m(t, 1) or a_t(t) do. For
-large t each line is a combination of lines. Those that call on one another are solved together, after the ones
-that they merely use.
+A *line* is a family whose indices are fixed or move together with one variable t, as m(t, 1) or a_t(t) do.
+For large t each line is a combination of lines. Those that call on one another are solved together, after the
+ones that they merely use.
 """
 
 from __future__ import annotations
@@ -271,7 +271,7 @@ class _System:
             show(self.context.assuming(AtMost(start, t), *self.until), "closed form", line, change, work)
 
     def _first_order(self, slopes: dict[Expr, Expr], forcing: Expr) -> Expr:
-        """x_t = c_t x_{t-1} + g_t carries the first value and each g_k forward by the product of the later c."""
+        """x_t = c_t x_{t-1} + g_t carries x_0 and each g_k forward by the product of the later c."""
         t, (slope,) = self.t, slopes.values()
         k = fresh("k", [slope, forcing, t, *self.lines])
         m = fresh("l", [slope, forcing, t, k, *self.lines])

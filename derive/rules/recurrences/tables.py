@@ -1,4 +1,4 @@
-"""Work out a recurrence at whole-number indices: from the top to find what is needed, then from the bottom."""
+"""Work out a recurrence at whole-number indices: down to find what is needed, then up."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ class Table(Protocol):
 
 @contextmanager
 def _without_collection() -> Iterator[None]:
-    """A table is a great many small objects with no cycles, which the collector would walk again and again."""
+    """A table is a great many small objects with no cycles, which the collector would keep walking."""
     enabled = gc.isenabled()
     gc.disable()
     try:

@@ -37,7 +37,7 @@ def unfold(goal: Comparison, context: Context) -> Change | None:
 
 @tactic("equal roots", Equal, cost=48)
 def split_at_resonance(goal: Equal, context: Context) -> Change | None:
-    """Where a sum's closed form has a special case, a recurrence's may have a pole. Solve each case on its own."""
+    """Where a sum's closed form has a special case, a recurrence's may have a pole. Solve each apart."""
     if not (calls(goal) and subterms(goal, Sum)):
         return None
     work = context.apart()

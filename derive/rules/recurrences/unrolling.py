@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from math import prod
 
 from sympy import Expr, Tuple
 
+from derive.algebra.conditions import TRUE
 from derive.algebra.terms import Applied
 from derive.errors import Undefined, Unsupported
 from derive.limits import require
 from derive.rules.engine import Change, Context, rewrite
 from derive.rules.lowering import as_cases
 from derive.rules.recurrences import generating, rows, symbolic, tables
+from derive.rules.recurrences.cases import decided
 from derive.rules.recurrences.compiled import Program, derivative, family_of
 from derive.rules.recurrences.factored import FactoredTable
 from derive.rules.recurrences.naming import show
@@ -37,11 +40,10 @@ def put_definition(term: Applied, context: Context) -> Change | None:
     """A family that only rests on a recurrence is what it is defined to be."""
     if not term.head.defined or is_recurrence(term, context):
         return None
-    pieces = stated(term.head, context).at(term)
-    decided = [(when, body) for when, body in pieces if when.free_symbols or context.holds(when)]
-    first = next((place for place, (when, _) in enumerate(decided) if not when.free_symbols), len(decided))
-    value = as_cases([*decided[:first], *((generating.TRUE, body) for _, body in decided[first : first + 1])])
-    return Change(value)
+    options = stated(term.head, context).at(term, context.domain)
+    return Change(
+        as_cases([(TRUE if decided(when, context.domain) else when, body) for when, body in options])
+    )
 
 
 @rewrite("unroll", Applied, cost=20)
@@ -80,22 +82,21 @@ def _require_within_reach(term: Applied, shape: Shape, context: Context) -> None
 def _programs(term: Applied, shape: Shape, context: Context) -> Iterator[Program]:
     free = any(term.values[slot].free_symbols for slot in shape.loose)
     for pointwise in ((False, True) if free else (True, False)) if shape.loose else (True,):
-
-        def build(work: Context, pointwise: bool = pointwise) -> Program:
-            return Program(
-                term,
-                pointwise,
-                lambda family: generating.pieces(family, work),
-                lambda family: shape_of(family.head, work),
-                work,
-            )
-
         try:
             family = family_of(term, shape, pointwise)
-            program = shared(("program", family, pointwise), [family], build, context)
+            program = shared(
+                ("program", family, pointwise), [family], partial(_program, term, pointwise), context
+            )
         except Unsupported:
             continue
         yield program
+
+
+def _program(term: Applied, pointwise: bool, context: Context) -> Program:
+    def shape(family: Applied) -> Shape:
+        return shape_of(family.head, context)
+
+    return Program(term, pointwise, partial(generating.pieces, context=context), shape, context)
 
 
 def _run(program: Program, term: Applied, shape: Shape, context: Context) -> Expr:
