@@ -38,10 +38,11 @@ def admits(point: Point, statement: Node, scope: Scope) -> bool:
     return domain_of(statement, scope).admits(point)
 
 
-def complete(partial: Point, statement: Node, scope: Scope) -> Point | None:
-    """An admitted point that keeps the values of `partial`."""
+def complete(partial: Point, statement: Node, scope: Scope, hurry: bool = False) -> Point | None:
+    """An admitted point that keeps the values of `partial`. In a `hurry`, only the simplest is tried."""
     domain = domain_of(statement, scope)
-    return _Supply(domain, partial).point(0)
+    supply = _Supply(domain, partial)
+    return supply.attempt(dict.fromkeys(domain.names, "simple"), 0, 1) if hurry else supply.point(0)
 
 
 class _Supply:
@@ -72,7 +73,8 @@ class _Supply:
         on_edge = turn >= _SIMPLE and bool(self._edges) and (turn - _SIMPLE) % 3 != 2
         wishes = self._edges[0] if on_edge else {}
         usual: Wish = "simple" if on_edge or turn < _SIMPLE else "wide"
-        point = self._attempt({name: wishes.get(name, usual) for name in self._domain.names}, turn)
+        attempts = _ATTEMPTS // 2 if self._found else _ATTEMPTS
+        point = self.attempt({name: wishes.get(name, usual) for name in self._domain.names}, turn, attempts)
         # Nothing is changed before this line, so an interrupted search can be made again.
         self._turn, self._edges = turn + 1, self._edges[on_edge:]
         label = point is not None and tuple(key(point[name]) for name in self._domain.names)
@@ -83,12 +85,11 @@ class _Supply:
             self._seen.add(label)
             self._found.append(point)
 
-    def _attempt(self, wishes: Mapping[str, Wish], turn: int) -> Point | None:
-        attempts = _ATTEMPTS // 2 if self._found else _ATTEMPTS
+    def attempt(self, wishes: Mapping[str, Wish], turn: int, attempts: int) -> Point | None:
         for attempt in range(attempts):
             rng = random.Random(turn * _ATTEMPTS + attempt)
             point = self._chooser.choose(wishes, self._fixed, rng, turn + attempt, attempt)
-            desperate = attempt >= attempts - _DESPERATE
+            desperate = attempt >= max(1, attempts - _DESPERATE)
             if point is not None and (point := self._solver.solve(point, rng, desperate)) is not None:
                 return point
         return None

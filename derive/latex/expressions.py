@@ -187,12 +187,15 @@ class Expressions(Operands):
                 or part.text in arrays
                 for part in node.walk()
             )
-            if inside == ["t"] or self.is_variable("T") and "T" not in arrays:
+            is_number = self.is_variable("T") or not is_array and self.doubts.knows("plain", "T", 0)
+            if inside == ["t"] or is_number and "T" not in arrays:
                 found = node.kind == "list"
             elif is_array or node.kind in ("num", "const"):
                 found = is_array
             else:
-                found = self.doubts.choose("transpose", True, "^T as a transpose", "^T as a power")
+                found = self.doubts.choose(
+                    "transpose", not _has_number_term(node), "^T as a transpose", "^T as a power"
+                )
         else:
             found = inside in ([r"\top"], [r"\mathrm{T}"], [r"\mathsf{T}"])
         if found:
@@ -209,6 +212,11 @@ class Expressions(Operands):
         return derivatives.differentiated(
             self, node, derivatives.primed_by(self, node), integer(order), start, True
         )
+
+
+def _has_number_term(node: Node) -> bool:
+    """`(1 + r)^T` is a power: a matrix is not added to a number."""
+    return node.kind == "add" and any(term.kind == "num" for term in node.args)
 
 
 def _is_proper_fraction(node: Node) -> bool:

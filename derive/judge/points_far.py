@@ -1,0 +1,70 @@
+"""Points beyond the usual ones: far out, very close to an end, and round the numbers that are printed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from itertools import zip_longest
+
+from derive.judge.points import complete
+from derive.judge.points_domain import NO_VALUE, domain_of
+from derive.latex.tree import BLANK, Node, listing
+from derive.numeric.values import Point, exact
+from derive.paper.dependence import premises_behind
+from derive.paper.model import Scope
+
+_COUNTS = (7, 8, 9, 10, 11, 12, 13, 16, 25, 42, 101, 300)
+_LARGE, _SMALL = Fraction(10**5), Fraction(1, 10**5)
+_MOST_NUMBERS = 4
+_MOST_POINTS = 48
+_ESTIMATED = ("int", "limit", "op")  # their numerical methods are trusted at moderate values only
+
+
+def far_points(statement: Node, scope: Scope) -> Iterator[Point]:
+    """One variable at a time takes such a value, the simplest first, and the others stay simple."""
+    with suppress(*NO_VALUE):
+        yield from _far_points(statement, scope)
+
+
+def _far_points(statement: Node, scope: Scope) -> Iterator[Point]:
+    domain = domain_of(statement, scope)
+    formulas = listing((statement, *(premise.statement for premise in premises_behind(statement, scope))))
+    if domain.costly or domain.families or any(map(_is_estimated, formulas.walk())):
+        return
+    numbers = _numbers(listing((formulas, *(each.statement for each in domain.constraints))))
+    columns = [
+        [(name, value) for value in (_wholes if name in domain.integers else _reals)(numbers)]
+        for name in domain.names
+    ]
+    choices = [choice for row in zip_longest(*columns) for choice in row if choice]
+    for name, value in choices[:_MOST_POINTS]:
+        if (point := complete({name: exact(value)}, statement, scope, hurry=True)) is not None:
+            yield point
+
+
+def _is_estimated(node: Node) -> bool:
+    return (
+        node.kind in _ESTIMATED
+        or node.kind == "sum"
+        and node.args[2] == BLANK
+        or node == Node("const", (), "inf")
+    )
+
+
+def _numbers(node: Node) -> list[Fraction]:
+    """The printed numbers that lie furthest from 1."""
+    found = {Fraction(part.text) for part in node.walk() if part.kind == "num" and len(part.text) < 10}
+    return sorted(found - {0}, key=lambda number: (-max(number, 1 / number), number))[:_MOST_NUMBERS]
+
+
+def _wholes(numbers: list[Fraction]) -> list[Fraction]:
+    near = {int(number) + step for number in numbers if number > _COUNTS[0] for step in (0, 1, 2)}
+    return [Fraction(count) for count in sorted({*_COUNTS, *near})]
+
+
+def _reals(numbers: list[Fraction]) -> list[Fraction]:
+    centres = (Fraction(1), *numbers)
+    near = (centre * scale for scale in (1, 2, Fraction(1, 2), 1 - _SMALL, 1 + _SMALL) for centre in centres)
+    sizes = dict.fromkeys((_LARGE, _SMALL, *near))
+    return [size * sign for size in sizes for sign in (1, -1)]
