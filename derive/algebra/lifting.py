@@ -80,7 +80,9 @@ def _function(term: Expr) -> Node:
 
 
 def _is_below(factor: Expr) -> bool:
-    return bool(factor.is_Pow and factor.exp.is_Rational and factor.exp < 0)
+    if not factor.is_Pow or factor.base == 0:
+        return False
+    return all(part.as_coeff_Mul()[0] < 0 for part in sympy.Add.make_args(factor.exp))
 
 
 @lru_cache(maxsize=8192)

@@ -10,8 +10,11 @@ from dataclasses import dataclass
 
 from derive.latex import symbols
 from derive.latex.tree import Span
+from derive.paper.operators import operators
 
-_TOKEN = re.compile(r"\\(?:begin|end)\s*\{[A-Za-z*]+\}|\\[A-Za-z]+\*?|\\.|.", re.DOTALL)
+_QUERY_WORDS = ("for", "at")
+_WORDS = rf"(?<=\s)(?:{'|'.join(_QUERY_WORDS)})(?=\s)|(?<![A-Za-z])(?:{'|'.join(operators())})(?=\()"
+_TOKEN = re.compile(r"\\(?:begin|end)\s*\{[A-Za-z*]+\}|\\[A-Za-z]+\*?|\\.|" + _WORDS + "|.", re.DOTALL)
 _LABEL = re.compile(r"\((?:\\text\{)?[A-Z\d]+(?:\.\d+)+[a-z]?\}?\)|(?<=\\quad )\(\d+[a-z]?\)\s*$")
 _DEEPEST = 60
 
@@ -199,9 +202,14 @@ class _Parser:
             return Box("fence", "", (opening, Box("group", "", tuple(inside)), self._delimiter()))
         if token.startswith(r"\begin{"):
             return self._environment(token[7:-1], depth + 1)
+        if len(token) > 1 and token.isalnum():
+            return Box("text", f" {token} ") if token in _QUERY_WORDS else Box("upright", token)
         if token in _PLAIN or (token.isascii() and token.isalnum()):
             return Box("symbol", token)
-        if token == r"\\" and self.peek() not in (*OPERATORS, *RELATIONS, "&"):
+        before = self.tokens[self.place - 2][0] if self.place > 1 else "="
+        # Between entries it parts them. Beside a sign, or at the start of a row, it only aligns.
+        parts_entries = token == "&" and depth == 0 and not {before, self.peek()} & {*RELATIONS, r"\\", "+"}
+        if parts_entries or (token == r"\\" and self.peek() not in (*OPERATORS, *RELATIONS, "&")):
             return Box("symbol", r"\quad")
         return self._command(token, depth)
 

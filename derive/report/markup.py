@@ -117,14 +117,16 @@ class TeX(Format):
 
     def _formula(self, pieces: list[Piece], display: bool) -> str:
         style = r"\displaystyle "  # a certificate in a sentence must be as legible as a display
-        parts, run = [], 0.0
+        parts, run, depth = [], 0.0, 0
         for piece in pieces:
             run = 0 if piece.starts_term else run + piece.width
             if run > WIDEST / 3:  # TeX breaks only after an operator unless it is told where else it may
-                parts.append(r"\penalty3000{}")
+                parts.append(r"\penalty5000{}")
                 run = piece.width
             parts.append(rf"\fit{{{style}{piece.latex}}}" if piece.width > WIDEST / 4 else piece.latex)
-            parts += [r"\allowbreak{}"] if piece.latex in (",", r"\quad") else []
+            depth += piece.latex in ("(", "[")
+            depth -= piece.latex[:1] in (")", "]")
+            parts += [r"\allowbreak{}"] if piece.latex in (",", r"\quad") and depth <= 0 else []
         return f"${style}{{}}{joined(parts)}$" if pieces[0].latex == "=" else f"${style}{joined(parts)}{{}}$"
 
 

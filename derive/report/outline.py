@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from derive.latex.tree import Span
-from derive.report.terminal import by_cause
+from derive.report.terminal import assumption_marks, by_cause
 from derive.results import VERDICTS, Audit, Fault, Result, Step
 
 MEANINGS = {
@@ -22,7 +22,7 @@ MEANINGS = {
 _SIGNS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "!=": r"\neq", "in": r"\in"}
 _ROUTINE = frozenset({"definition", "normal form", "domain", "rounding", "case", "extreme"})
 _MOST_FAULTS = 12
-_DEEPEST = 3
+_DEEPEST = 2  # at this depth only steps with a formula in their note, such as a certificate, are shown, and below it none
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,7 @@ class Line:
 class Outline:
     audit: Audit
     counts: tuple[tuple[str, int, str], ...]  # verdict, how many, its meaning
+    marks: Mapping[str, str]  # long assumptions that recur are written out once, and cited as [1]
     errata: tuple[Erratum, ...]
     roundings: tuple[Erratum, ...]
     derivations: tuple[tuple[Result, tuple[Line, ...]], ...]
@@ -67,6 +68,7 @@ def outline(audit: Audit) -> Outline:
     return Outline(
         audit,
         tuple((verdict, counts[verdict], MEANINGS[verdict]) for verdict in VERDICTS if counts[verdict]),
+        assumption_marks(audit.claims),
         tuple(finding for finding in findings if finding.result.verdict == "wrong"),
         tuple(finding for finding in findings if finding.result.verdict != "wrong"),
         tuple(derivations),
@@ -87,13 +89,14 @@ def _lines(
     fresh = [
         step for step in steps if step not in worked or (step.rule not in _ROUTINE and worked[step] != claim)
     ]
+    fresh = [step for step in fresh if depth < _DEEPEST or (depth == _DEEPEST and "$" in step.note)]
     for place, step in enumerate(fresh, 1):
         number = f"{prefix}{place}"
         if step in worked:
-            yield Line(number, min(depth, _DEEPEST), replace(step, note=""), worked[step])
+            yield Line(number, depth, replace(step, note=""), worked[step])
             continue
         worked[step] = claim
-        yield Line(number, min(depth, _DEEPEST), step)
+        yield Line(number, depth, step)
         yield from _lines(step.steps, claim, worked, f"{number}.", depth + 1)
 
 

@@ -64,12 +64,7 @@ class Terminal:
     def paper(self, audit: Audit, everything: bool = False) -> Iterator[str]:
         """The findings, root causes first, each with its consequences under it."""
         shown = [result for result in audit.claims if everything or result.verdict in FINDINGS]
-        # An assumption that several findings rest on, and that is long, is written out once.
-        counts = Counter(premise for result in shown for premise in result.assumes)
-        noted = [
-            premise for premise, count in counts.items() if count > 1 and len(premise) > _LONGEST_REPEATED
-        ]
-        marks = {premise: f"[{number}]" for number, premise in enumerate(noted, 1)}
+        marks = assumption_marks(shown)
         for result, depth in by_cause(shown):
             result = replace(result, assumes=tuple(marks.get(premise, premise) for premise in result.assumes))
             indent = _INDENT * min(depth, 3)
@@ -233,6 +228,13 @@ def _numbers(fault: Fault) -> str:
     sign = {"in": "∈", "<=": "≤", ">=": "≥", "!=": "≠", "<": "<", ">": ">"}.get(fault.relation)
     values = f"{derived} {sign} {printed} is false" if sign else f"printed {printed}, derived {derived}"
     return f"{place}: {values}" if place else values
+
+
+def assumption_marks(results: Sequence[Result]) -> dict[str, str]:
+    """A mark for each long assumption that several results rest on, so that it is written out once."""
+    counts = Counter(premise for result in results for premise in result.assumes)
+    noted = [premise for premise, count in counts.items() if count > 1 and len(premise) > _LONGEST_REPEATED]
+    return {premise: f"[{number}]" for number, premise in enumerate(noted, 1)}
 
 
 def by_cause(results: Sequence[Result]) -> Iterator[tuple[Result, int]]:
