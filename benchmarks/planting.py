@@ -15,14 +15,14 @@ Kind = Callable[[str, str], Iterator[Change]]  # given the masked formula and th
 _GREEK = r"\\(?:alpha|beta|gamma|theta|lambda|mu|rho|sigma)(?![A-Za-z])"
 _BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _SCRIPT = rf"(?:{_BRACED}|{_GREEK}|[A-Za-z0-9*])"
-# A letter with its subscript and star, but not one that is itself a script or under an accent.
-_SYMBOL = rf"(?<![_^])(?<!\0\{{)(?:{_GREEK}|(?<!\\)[A-Za-z])(?:_{_SCRIPT})?(?:\^\*)?"
+_ACCENT = r"\\(?:tilde|bar|hat|mathcal|mathbf|boldsymbol)\{(?:\\[a-z]+|[A-Za-z])\}"
+_SYMBOL = rf"(?:{_ACCENT}|{_GREEK}|[A-Za-z])(?:_{_SCRIPT})?(?:\^\*)?"  # with its subscript and star
 _NOT_MATHEMATICS = re.compile(
     rf"\\(?:text|tag|label|mathrm|operatorname|begin|end)\*?{_BRACED}(?:\{{[lcr]+\}})?"
     r"|(?<=\\quad )\(\d+(?:\.\d+)?\)|\(\d\.\d+\)(?=\s*(?:&|\\quad))"
     r"|E\(Y_[^)]*\)"  # a label, which says nothing
-    r"|\b(?:for|at|quoted|Tr)\b|(?<![A-Za-z\\])[A-Za-z]{4,}\d?(?=\()"
-    rf"|(?!{_GREEK})\\[A-Za-z]+"
+    r"|\b(?:for|at|quoted|Tr)\b|(?<![A-Za-z\\])[A-Za-z]{4,}\d?(?=[(),])"
+    rf"|(?!{_GREEK}|{_ACCENT})\\[A-Za-z]+"
 )
 
 
@@ -40,6 +40,7 @@ def _symbols(masked: str) -> list[re.Match[str]]:
         one
         for one in found
         if not any(start < one.start() < end for start, end in scripts)
+        and masked[one.start() - 1 : one.start()] not in ("^", "_")
         and masked[one.end() : one.end() + 1] != "'"
     ]
 
@@ -108,7 +109,7 @@ def _symbol(masked: str, _: str) -> Iterator[Change]:
 
 
 def _subscript(masked: str, paper: str) -> Iterator[Change]:
-    for found in re.finditer(rf"({_GREEK}|[A-Za-z])_({_SCRIPT})", masked):
+    for found in re.finditer(rf"({_ACCENT}|{_GREEK}|[A-Za-z])_({_SCRIPT})", masked):
         used = re.findall(rf"(?<![A-Za-z\\]){re.escape(found[1])}_({_SCRIPT})", paper)
         shape = re.sub(r"[A-Z]+", "A", re.sub(r"\d", "0", found[2])).strip("{}")
         for other in sorted(set(used)):

@@ -14,6 +14,7 @@ from derive.judge.consistency import check_premises
 from derive.judge.inheritance import may_explain, traced
 from derive.paper.document import suggestion
 from derive.paper.model import Claim, Formula, Paper, Plot, Scope
+from derive.paper.strangers import stranger_warnings
 from derive.results import Audit, Figure, Result
 from derive.rules.engine import catalog
 from derive.workers import Pool, Progress
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 CLAIM_SECONDS = 15.0
 FORMULA_SECONDS = 5.0  # a manuscript has hundreds, and most that are slow would be undecided anyway
 
-Work = Claim | Scope | Plot
+Work = Claim | Scope | Plot | tuple[Claim, ...]  # a paper's claims together are searched for stray symbols
 
 
 @dataclass(frozen=True)
@@ -74,11 +75,13 @@ def _work_of(paper: Paper, explain: bool) -> list[Work]:
     work: dict[int, Work] = {}
     for item in (paper.scope, *(part for claim in paper.claims for part in (claim.scope, claim))):
         work.setdefault(id(item), item)
-    return [*work.values(), *(paper.plots if explain else ())]
+    return [*work.values(), *([paper.claims] if paper.file else ()), *(paper.plots if explain else ())]
 
 
-def _do(work: Sequence[Work], task: tuple[int, bool]) -> Result | Figure | None:
+def _do(work: Sequence[Work], task: tuple[int, bool]) -> Result | Figure | tuple[str, ...] | None:
     item = work[task[0]]
+    if isinstance(item, tuple):
+        return stranger_warnings(item)
     if isinstance(item, Claim):
         return judge(item, explain=task[1])
     if isinstance(item, Plot):
@@ -110,9 +113,11 @@ def _reason(error: DeriveError) -> str:
 
 
 def _audit(paper: Paper, explain: bool, outcome: Callable[[Work], Any]) -> Audit:
-    warnings = list(paper.warnings)
+    warnings: list[str] = []
     for item in _work_of(paper, explain):
-        if isinstance(error := outcome(item), DeriveError):
+        if isinstance(item, tuple):
+            warnings += strays if isinstance(strays := outcome(item), tuple) else ()
+        elif isinstance(error := outcome(item), DeriveError):
             if isinstance(item, Plot):
                 warnings.append(f"{item.file}:{item.line}: the plot is left out: {_reason(error)}")
             else:
@@ -148,7 +153,7 @@ def select(papers: Sequence[Paper], ids: Iterable[str]) -> list[Paper]:
         replace(paper, claims=tuple(c for c in paper.claims if any(is_part(c.id, label) for label in wanted)))
         for paper in papers
     )
-    return [replace(paper, warnings=(), plots=()) for paper in cut if paper.claims]
+    return [replace(paper, plots=()) for paper in cut if paper.claims]
 
 
 def is_part(claim_id: str, label: str) -> bool:

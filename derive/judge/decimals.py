@@ -56,7 +56,7 @@ def printed_number(node: Node, scale: Fraction = Fraction(1), rounded: bool = Fa
     if node.kind == "percent":
         return printed_number(node.args[0], scale / 100, True)
     if node.kind == "mul" and len(node.args) == 2 and (power := _power_of_ten(node.args[1])) is not None:
-        return printed_number(node.args[0], scale * Fraction(10) ** power, rounded)
+        return printed_number(node.args[0], scale * Fraction(10) ** power, rounded or power < 0)
     return None
 
 

@@ -12,7 +12,7 @@ from itertools import islice
 
 from derive.latex import tree
 from derive.latex.tree import Node, Span
-from derive.paper.dependence import variables
+from derive.paper.dependence import constraints, variables
 from derive.paper.model import Scope
 from derive.results import Edit
 
@@ -111,7 +111,8 @@ class _Editor:
         self.source = source
         nodes = list(context.walk())
         written = [node.text for node in nodes if node.kind == "name"]
-        others = (*sorted(variables(context, scope)), *sorted(set(scope.names) - scope.vocabulary.arrays))
+        tied = tree.listing((context, *(premise.statement for premise in constraints(context, scope))))
+        others = (*sorted(variables(tied, scope)), *sorted(set(scope.names) - scope.vocabulary.arrays))
         self.known = list(dict.fromkeys((*written, *others)))
         # In a long formula, each name is swapped only for the few that are written nearest to it.
         self.reach = max(min(_MOST_NAMES, _MOST_PLACINGS // len(nodes)), 4)

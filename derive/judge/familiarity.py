@@ -29,3 +29,11 @@ class Familiarity:
         return sum(count == 1 and run not in self._seen for run, count in Counter(_runs(text)).items()) / len(
             _RUNS
         )
+
+    def restores(self, before: str, after: str) -> bool:
+        """Whether an edit brings in only runs that are seen elsewhere, a long one among them."""
+        new = set(_runs(after)) - set(_runs(before))
+        short = [run for run in new if len(run) < _RUNS[-2]]
+        return all(run in self._seen for run in short) and any(
+            run in self._seen for run in new.difference(short)
+        )

@@ -17,6 +17,7 @@ from derive.algebra.terms import Inert, Packed, Term, entrywise, subterms
 from derive.errors import InputError, Undefined, Unsupported
 from derive.judge.allowance import Allowance
 from derive.judge.outcomes import Link, evaluator_for
+from derive.judge.packed import is_plain, packed_latex, packed_text
 from derive.judge.points import points
 from derive.judge.presenting import has_own_form, simplest, step_printer
 from derive.judge.proofs import excluded
@@ -56,11 +57,11 @@ class Answer:
 
     @cached_property
     def text(self) -> str:
-        return to_unicode(self.node)
+        return packed_text(self.term) if is_plain(self.term) else to_unicode(self.node)
 
     @cached_property
     def latex(self) -> str:
-        return to_latex(self.node)
+        return packed_latex(self.term) if is_plain(self.term) else to_latex(self.node)
 
 
 def answer(formula: Formula, scope: Scope, explain: bool = False) -> Answer:

@@ -37,6 +37,7 @@ _MOST_STAGED = 400  # the same, where each trial writes out a size or takes a li
 _MOST_RIVALS = 6  # working edits of one side that are compared
 _MOST_PAIRS = 200
 _SMALLEST_FOR_PAIRS = 7  # nodes; two edits can turn a shorter formula into almost anything
+_LONGEST_FORM = 300  # characters, beyond twice the statement
 _STRANGENESS = 3  # its weight against an edit's cost
 _TRIVIAL = 100  # the cost of printing the same thing on both sides, which authors seldom do
 _ON_THE_LEFT = 5  # the cost of doubting the side that a statement starts from
@@ -78,7 +79,14 @@ class Search:
         form = derived_form(link.left, link.scope, None if printed.node is link.right else self.failure.cell)
         if form is None or canonical(form) == canonical(link.left):
             return None
-        return (Edit(extent(printed.node, self.text), to_latex(form)),)
+        totals = [
+            [node.kind for node in side.walk() if node.kind in tree.BINDERS] for side in (form, link.left)
+        ]
+        if (totals[0] and totals[0] == totals[1]) or len(latex := to_latex(form)) > _LONGEST_FORM + 2 * len(
+            self.text
+        ):
+            return None  # it only restates the left side, or is too long to be read
+        return (Edit(extent(printed.node, self.text), latex),)
 
     @cached_property
     def _sides(self) -> tuple[_Side, _Side]:
@@ -134,6 +142,9 @@ class Search:
                     gap = " " * self.text[sign.span[1] : sign.span[1] + 1].isalpha()
                     yield from ((Edit(sign.span, new + gap),) for new in _OPPOSITES[link.relation])
 
+    def restores(self, edits: Edits) -> bool:
+        return self.familiarity.restores(self.text, splice(self.text, edits) or self.text)
+
     def strangeness(self, edits: Edits) -> float:
         """How much less like the rest of the paper the edits make the text."""
         return self.familiarity.strangeness(splice(self.text, edits) or self.text) - self._strangeness
@@ -175,9 +186,7 @@ class _Side:
             and change.cost <= (most_cost or change.cost)
         ]
         if familiar:
-            wanted = [
-                change for change in wanted[:_MOST_STAGED] if self.search.strangeness(change.edits) <= -1
-            ]
+            wanted = [change for change in wanted[:_MOST_STAGED] if self.search.restores(change.edits)]
         if wanted and self._guide:
             tried: Iterable[Change] = self._guide.single(wanted)
         else:

@@ -83,7 +83,8 @@ def _is_label(member: Node, chain: Node, scope: Scope) -> bool:
         known = scope.vocabulary.variables | scope.vocabulary.states
         mentioned = member.text in known or member.text in scope.names
     else:
-        mentioned = member.kind != "ref" or member.family in scope.vocabulary.families
+        declared = member.family in scope.vocabulary.families or member.text in scope.vocabulary.arrays
+        mentioned = member.kind != "ref" or declared
     others = (part for other in chain.members if other is not member for part in other.walk())
     return not mentioned and all(part.text != member.text or part.kind != member.kind for part in others)
 

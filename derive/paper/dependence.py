@@ -78,6 +78,8 @@ def _differentiated(node: Node, scope: Scope) -> Node:
             raise Unsupported(f"no ODE gives the rate of ${variable}$")
         elif variable == "t":
             terms.append(partial)
+    if not terms and not scope.models and "x" in variables(node, scope):
+        return Node("diff", (node, name("x"), integer(1)))  # with no time in sight, y' is dy/dx
     if not terms:
         what = f"${node.text}$" if node.kind == "name" else "this expression"
         raise Unsupported(f"no ODE gives the rate of {what}")

@@ -14,7 +14,6 @@ from derive.paper.document import Entry, read_document, suggestion
 from derive.paper.model import Claim, Formula, Paper, Plot, Scope
 from derive.paper.models import Flow, add_model, declare_model
 from derive.paper.premises import blank_scope, extend
-from derive.paper.strangers import stranger_warnings
 
 MANUSCRIPT_SUFFIXES = (".tex", ".ltx", ".md", ".markdown", ".pdf", ".doc", ".docx")
 _DEEPEST = 200
@@ -46,7 +45,6 @@ def load_paper(paper: str | os.PathLike[str]) -> Paper:
         sections=sections,
         plots=tuple(_plot(entry, scopes) for entry in top.get("plot").items()),
         source=top.get("source").text(),
-        warnings=stranger_warnings(claims),
     )
 
 

@@ -120,4 +120,3 @@ class Paper:
     sections: Mapping[str, Scope] = field(default_factory=dict)
     plots: tuple[Plot, ...] = ()
     source: str = ""  # the citation, and which copy was read
-    warnings: tuple[str, ...] = ()
