@@ -28,9 +28,9 @@ def failure(link: Link, point: Point, cells: list[Cell], place: int) -> Failure:
     if cell.number and any(part is cell.number.digits for part in node.walk()):
         printed = to_unicode(node)
         if (true := to_fraction(cell.derived)) is not None:
-            derived = (
-                f"{float(true):.{max(cell.number.significant + 3, 6)}g}" if abs(true) < 1e300 else derived
-            )
+            percent = node.kind == "percent"
+            precision = Context(prec=max(cell.number.significant + 3, 6))
+            derived = f"{precision.divide(true.numerator * 100**percent, true.denominator):g}" + "%" * percent
             suggestion = (cell.number.digits, cell.number.corrected(true))
     if link.relation == "in":
         printed = to_unicode(link.right)
