@@ -83,7 +83,9 @@ def _cell(derived: Value, printed: Value, position: tuple[int, ...], number: Pri
     if least <= HALF:
         return replace(cell, standing="unknown")
     # 0.9 for 0.96 counts, since the right figure, 1.0, has two digits.
-    long_enough = number.significant >= 2 or abs(to_fraction(derived) or 0) >= (10 - HALF) * number.unit
+    long_enough = (
+        number.significant >= 2 or abs(to_fraction(derived) or Fraction(0)) >= (10 - HALF) * number.unit
+    )
     return replace(cell, standing="rounding" if least < 3 * HALF and long_enough else "wrong")
 
 

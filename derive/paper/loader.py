@@ -176,7 +176,9 @@ def _claims(top: Entry, scopes: _Scopes) -> Iterator[Claim]:
         yield Claim(
             label.value,
             scopes.of(entry),
-            **formulas,
+            formulas.get("printed"),
+            formulas.get("reading"),
+            formulas.get("equals"),
             illegible=illegible,
             note=entry.get("note").text(),
             file=entry.file,

@@ -25,7 +25,9 @@ def home_sections(paper: Paper, text: str) -> list[str]:
     """
     # A section that only gives one of the paper's variables a special value must not capture the question.
     general = paper.scope.vocabulary.variables
-    meanings = {name: _meaning(text, scope, general) for name, scope in {"": paper.scope, **paper.sections}.items()}
+    meanings = {
+        name: _meaning(text, scope, general) for name, scope in {"": paper.scope, **paper.sections}.items()
+    }
     best = max(count for count, _ in meanings.values())
     if meanings[""][0] == best:
         return []

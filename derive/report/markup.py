@@ -62,18 +62,21 @@ def _one_line(text: str) -> str:
     return harmless(re.sub(r"\s+", " ", text))
 
 
-_TEX_SIGNS = {
-    **{sign: rf"\{sign}" for sign in "&%#_"},
-    **{sign: rf"\ensuremath{{{command}}}" for sign, command in UNICODE_LETTERS.items() if "var" not in command},
-    **{sign: rf"\ensuremath{{{sign}}}" for sign in "<>|"},
-    **{sign: rf"\ensuremath{{\{word}}}" for sign, word in zip("≤≥≠≈→∞×·∂±\\{}∼", (
-        "le", "ge", "neq", "approx", "to", "infty", "times", "cdot", "partial", "pm", "backslash", "{", "}", "sim",
-    ), strict=True)},
-    **{sign: rf"\ensuremath{{^{digit}}}" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
-    **{sign: rf"\ensuremath{{_{digit}}}" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
-    **{"$": r"\char36{}", "^": r"\^{}", "~": r"\~{}", '"': "''", "[": "{[}", "]": "{]}", "−": r"\ensuremath{-}"},
-    **{"–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''", "…": r"\dots{}", "ß": r"\ss{}", "ø": r"\o{}"},
-}  # fmt: skip
+_TEX_MATH = {
+    **{sign: command for sign, command in UNICODE_LETTERS.items() if "var" not in command},
+    **{sign: sign for sign in "<>|"},
+    **{sign: rf"\{word}" for sign, word in zip("≤≥≠≈→", ("le", "ge", "neq", "approx", "to"), strict=True)},
+    **{sign: rf"\{word}" for sign, word in zip("∞×·∂", ("infty", "times", "cdot", "partial"), strict=True)},
+    **{sign: f"^{digit}" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    **{sign: f"_{digit}" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+} | {"±": r"\pm", "∼": r"\sim", "−": "-", "\\": r"\backslash", "{": r"\{", "}": r"\}"}
+_TEX_SIGNS = (
+    {sign: rf"\ensuremath{{{command}}}" for sign, command in _TEX_MATH.items()}
+    | {sign: rf"\{sign}" for sign in "&%#_"}
+    | {"$": r"\char36{}", "^": r"\^{}", "~": r"\~{}", '"': "''", "[": "{[}", "]": "{]}"}
+    | {"–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''"}
+    | {"…": r"\dots{}", "ß": r"\ss{}", "ø": r"\o{}"}
+)
 _TEX_ACCENTS = dict(
     zip(
         "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",

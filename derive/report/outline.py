@@ -22,7 +22,8 @@ MEANINGS = {
 _SIGNS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "!=": r"\neq", "in": r"\in"}
 _ROUTINE = frozenset({"definition", "normal form", "domain", "rounding", "case", "extreme"})
 _MOST_FAULTS = 12
-_DEEPEST = 2  # at this depth only steps with a formula in their note, such as a certificate, are shown, and below it none
+# At this depth only steps with a formula in their note, such as a certificate, are shown; below it, none.
+_DEEPEST = 2
 
 
 @dataclass(frozen=True)

@@ -103,7 +103,21 @@ def test_any_formula_compiles():
     random = Random(4)
     pieces = [*"xy12{}^_'&$%#([)]|<,=+~é", r"\\", "{x}", r"\begin{pmatrix}", r"\end{pmatrix}"]
     pieces += [
-        rf"\{word}" for word in "frac sqrt left right text hat over sum mathbb binom color unknown".split()
+        rf"\{word}"
+        for word in [
+            "frac",
+            "sqrt",
+            "left",
+            "right",
+            "text",
+            "hat",
+            "over",
+            "sum",
+            "mathbb",
+            "binom",
+            "color",
+            "unknown",
+        ]
     ]
     texts = [" ".join(random.choices(pieces, k=random.randint(1, 7))) for _ in range(500)]
     claims = tuple(
