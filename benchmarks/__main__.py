@@ -17,9 +17,7 @@ def main() -> None:
     chosen = parser.parse_args().parts or list(PARTS)
     if unknown := [part for part in chosen if part not in PARTS]:
         parser.error(f"no such part: {unknown[0]}")
-    print(
-        f"Python {platform.python_version()}, {platform.system()} {platform.machine()}, {os.cpu_count()} cores"
-    )
+    print(f"Python {platform.python_version()}, {platform.platform(terse=True)}, {os.cpu_count()} cores")
     for part in chosen:
         print(f"\n## {part.capitalize()}\n", flush=True)
         for line in PARTS[part]():

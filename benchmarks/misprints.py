@@ -175,4 +175,5 @@ def report() -> Iterator[str]:
     )
     yield "\nMisses and false alarms:\n"
     for one in (*(s for s in planted if s.caught == s.true), *(s for s in rewritten if s.caught)):
-        yield f"- {one.trial.claim.file} ({one.trial.claim.id}), {one.trial.kind}: {one.verdict}, {one.method}"
+        claim = one.trial.claim
+        yield f"- {claim.file} ({claim.id}), {one.trial.kind}: {one.verdict}, {one.method}"

@@ -1,7 +1,7 @@
 """Whether a planted change leaves a true statement true, decided without the judge's verdict.
 
-The changed member is compared with the original one, at more points than the judge uses. This shares the reader
-and the evaluator with the product, but neither the rules nor the comparison of decimals.
+The changed member is compared with the original one, at more points than the judge uses. This shares the
+reader and the evaluator with the product, but not the proofs or the comparison of decimals.
 """
 
 from __future__ import annotations

@@ -15,7 +15,8 @@ def staged_model(size: int) -> str:
     given = [r"\mu > 0", *(f"{letter}_{{{n}}} > 0" for letter in "bgd" for n in stages)]
     return (
         f'format = 1\ntitle = "{size} stages"\ngiven = {_array(given)}\n'
-        f"[ode.stages]\nequations = {_array(equations)}\ninfected = {_array([f'I_{{{n}}}' for n in stages])}\n"
+        f"[ode.stages]\nequations = {_array(equations)}\n"
+        f"infected = {_array([f'I_{{{n}}}' for n in stages])}\n"
     )
 
 

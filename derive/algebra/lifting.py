@@ -19,8 +19,15 @@ from derive.latex.tree import BLANK, Node
 FUNCTIONS = {
     **{name: getattr(sympy, name) for name in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh")},
     **{name: getattr(sympy, name) for name in ("tanh", "floor", "sign", "re", "im", "factorial", "erf")},
-    **{"arcsin": sympy.asin, "arccos": sympy.acos, "arctan": sympy.atan, "ln": sympy.log, "abs": sympy.Abs},
-    **{"ceil": sympy.ceiling, "min": sympy.Min, "max": sympy.Max, "binom": sympy.binomial},
+    "arcsin": sympy.asin,
+    "arccos": sympy.acos,
+    "arctan": sympy.atan,
+    "ln": sympy.log,
+    "abs": sympy.Abs,
+    "ceil": sympy.ceiling,
+    "min": sympy.Min,
+    "max": sympy.Max,
+    "binom": sympy.binomial,
     "Gamma": sympy.gamma,
 }
 CONSTANTS = {"pi": S.Pi, "e": S.Exp1, "i": S.ImaginaryUnit, "inf": S.Infinity}

@@ -24,7 +24,7 @@ NOT_NEGATIVE = frozenset({0, 1})
 
 
 class Bounds(NamedTuple):
-    """Each end is (value, nudge): a nudge of 1 at the low end, or -1 at the high end, leaves the value out."""
+    """Each end is (value, nudge): 1 at the low end, or -1 at the high end, leaves the value out."""
 
     low: tuple[Number, int] = (-inf, 0)
     high: tuple[Number, int] = (inf, 0)

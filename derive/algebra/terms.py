@@ -79,7 +79,7 @@ class Inert(Expr):
 
 
 class Applied(Inert):
-    """A family at some values (indices, arguments, then parameters), differentiated `orders` times in each."""
+    """A family at some values (indices, arguments, then parameters), differentiated `orders` times."""
 
     def __new__(cls, head: Head, orders: Tuple, *values: Term) -> Expr:
         values = tuple(S(value) if isinstance(value, int) else value for value in values)

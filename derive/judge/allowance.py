@@ -1,7 +1,7 @@
 """How much work the fix search may spend on edits that turn out to be costly.
 
-An edit can send a recurrence's index far away. Each trial is therefore cut short, and the search as a whole ends
-in good time: a `wrong` with no fix is worth more than a claim that times out.
+An edit can send a recurrence's index far away. Each trial is therefore cut short, and the search as a whole
+ends in good time: a `wrong` with no fix is worth more than a claim that times out.
 """
 
 from __future__ import annotations
@@ -37,7 +37,7 @@ class Allowance:
         self._left = max(self._left, _IN_ALL // 2)
 
     def usual(self, scope: Scope, work: Callable[[], T], certain: bool) -> T | None:
-        """Work on the statement as printed. Where it is `certain` to finish, it shows what a trial may cost."""
+        """Work on the statement as printed. Where `certain` to finish, it shows what a trial may cost."""
         if not certain:
             return self.trial(scope, work)
         before = evaluator_for(scope).spent_in_all

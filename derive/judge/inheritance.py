@@ -84,11 +84,12 @@ def _is_heir(own: list[Failure], source: Claim, found: Result, earlier: Earlier)
         if slip.relation in _INEQUALITIES:
             if all(_follows_from_inequality(failure.link, slip) for failure in own):
                 return True
-        elif _follows(own, slip, (*SOUND, "rounding")) or all(
-            _says_the_same(failure, slip) for failure in own
+        elif (
+            _follows(own, slip, (*SOUND, "rounding"))
+            or all(_says_the_same(failure, slip) for failure in own)
+            or _same_input(own, slip, source, found)
+            or _tabulates(own[0], slip, earlier)
         ):
-            return True
-        elif _same_input(own, slip, source, found) or _tabulates(own[0], slip, earlier):
             return True
     return False
 

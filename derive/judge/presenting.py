@@ -95,7 +95,7 @@ def step_printer(scope: Scope) -> Callable[[Term], str]:
         return grouped(term, context) if term.is_Add and len(term.args) > 3 else term
 
     def undotted(found: re.Match[str]) -> str:
-        """The printer keeps r(r + 1) from being read as a function. A person needs that only for a function."""
+        """The printer keeps r(r + 1) from being read as a function. A person needs no dot."""
         return found[0] if found[1] in functions else f"{found[1]} "
 
     def latex(term: Term) -> str:

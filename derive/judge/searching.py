@@ -94,7 +94,7 @@ class Search:
 
     @cached_property
     def as_printed(self) -> list[tuple[Point, list[Cell] | None]]:
-        """The points at which edits are tried, the failing one first, and how the printed link fares there."""
+        """The points at which edits are tried, the failing one first, and how the link fares there."""
         failure = self.failure
         staged = failure.stage(failure.link)
         others = failure.others or points(staged.statement, staged.scope, _CHECKS)

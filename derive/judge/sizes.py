@@ -38,7 +38,7 @@ def _fixed_sizes(names: list[str], scope: Scope) -> dict[str, int]:
 
 
 class _Sizing:
-    """Writes links out at some sizes. The fix search brings hundreds that differ in one term, so terms are kept."""
+    """Writes links out at some sizes. Terms are kept, since the fix search brings many similar links."""
 
     def __init__(self, values: dict[str, int]) -> None:
         self._values = values

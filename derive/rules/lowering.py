@@ -124,7 +124,7 @@ class Lowering:
         return term
 
     def varying(self, variable: Node) -> tuple[Lowering, sympy.Symbol, Term]:
-        """For a derivative or limit: a lowering in which the variable is a symbol, that symbol, and its value."""
+        """A lowering in which the variable is a symbol, that symbol, and the variable's value."""
         name = self._variable_name(variable)
         own = terms.symbol(name)
         value = self._name(tree.name(name))
