@@ -6,12 +6,12 @@ import re
 from dataclasses import dataclass, replace
 
 from derive.errors import DeriveError, InputError, ReadError, Unsupported
-from derive.judge.edits import splice
 from derive.judge.familiarity import Familiarity
 from derive.judge.outcomes import Outcome
 from derive.judge.presenting import derived_form, step_printer
 from derive.judge.repair import find_fix
 from derive.judge.slips import explain_by_slip
+from derive.judge.splicing import splice
 from derive.judge.statements import judge_statement
 from derive.judge.wording import Wording, read_claim
 from derive.latex.printer import to_latex

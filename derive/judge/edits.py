@@ -6,12 +6,13 @@ Each edit is made twice, in the tree so that it can be tried, and in the text so
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from derive.judge.splicing import Source
 from derive.latex import tree
-from derive.latex.tree import Node, Span
+from derive.latex.tree import Node
 from derive.paper.dependence import constraints, variables
 from derive.paper.model import Scope
 from derive.results import Edit
@@ -52,17 +53,6 @@ class Change:
         )
 
 
-def splice(text: str, edits: Iterable[Edit]) -> str | None:
-    """The text with the edits made, or None if two of them overlap."""
-    pieces, done = [], 0
-    for edit in sorted(edits, key=lambda edit: edit.span):
-        if edit.span[0] < done:
-            return None
-        pieces += [text[done : edit.span[0]], edit.new]
-        done = edit.span[1]
-    return "".join(pieces) + text[done:]
-
-
 def changes(node: Node, source: str, scope: Scope, beside: Node = tree.BLANK) -> list[Change]:
     """Every single edit, likeliest first. Names and factors of `beside` may be brought in too."""
     editor = _Editor(source, tree.listing((node, beside)), scope)
@@ -71,16 +61,6 @@ def changes(node: Node, source: str, scope: Scope, beside: Node = tree.BLANK) ->
 
 def candidates(node: Node, source: str, scope: Scope) -> Iterator[tuple[Node, tuple[Edit, ...]]]:
     return ((change.applied(node), change.edits) for change in changes(node, source, scope))
-
-
-def extent(node: Node, source: str) -> Span:
-    """The node's place with its brackets, but not the braces that make it an argument or a script."""
-    start, end = node.outer if node.outer != tree.NOWHERE else node.span
-    while start < node.span[0] and source[start] in "{ ":
-        start += 1
-    while end > node.span[1] and source[end - 1] in "} " and source[end - 2] != "\\":
-        end -= 1
-    return start, end
 
 
 def _negated(node: Node) -> Node:
@@ -106,9 +86,9 @@ def _roles(node: Node) -> list[str]:
     return fixed.get(node.kind, [each.get(node.kind, "member")] * len(node.args))
 
 
-class _Editor:
+class _Editor(Source):
     def __init__(self, source: str, context: Node, scope: Scope) -> None:
-        self.source = source
+        super().__init__(source)
         nodes = list(context.walk())
         written = [node.text for node in nodes if node.kind == "name"]
         tied = tree.listing((context, *(premise.statement for premise in constraints(context, scope))))
@@ -125,32 +105,6 @@ class _Editor:
             arg: self.text(self.extent(arg)) for arg in factors if 0 < len(self.text(self.extent(arg))) < 50
         }
         self.factors = dict(islice(self.factors.items(), self.reach))
-
-    def extent(self, node: Node) -> Span:
-        return extent(node, self.source)
-
-    def text(self, span: Span) -> str:
-        return self.source[span[0] : span[1]]
-
-    def edit(self, span: Span, new: str) -> Edit:
-        """Keeps a command apart from the letter after it, and braces what must stay one script."""
-        before, after = self.source[max(span[0] - 30, 0) : span[0]], self.source[span[1] : span[1] + 1]
-        if (
-            before.rstrip().endswith(("^", "_"))
-            and span[0] < span[1]
-            and not re.fullmatch(r".|\\[A-Za-z]+|\{.*\}", new)
-        ):
-            new = f"{{{new}}}"
-        if re.search(r"\\[A-Za-z]+$", before) and (new or after)[:1].isalpha():
-            new = f" {new}"
-        return Edit(span, new + " " * bool(re.search(r"\\[A-Za-z]+$", new) and after.isalpha()))
-
-    def _is_script(self, node: Node) -> bool:
-        """Whether it is a superscript or subscript with no braces."""
-        return self.source[max(node.span[0] - 30, 0) : node.span[0]].rstrip().endswith(("^", "_"))
-
-    def insert(self, at: int, new: str) -> Edit:
-        return self.edit((at, at), new)
 
     def below(self, node: Node, path: Path, role: str) -> Iterator[Change]:
         if node.kind in ("dots", "blank", "spread") or node.text == "dots":
@@ -192,7 +146,7 @@ class _Editor:
                 TRANSPOSED - 1,
                 _negated(node),
                 self.edit(self.extent(node), f"-{self.text(self.extent(node))}")
-                if self._is_script(node)
+                if self.is_script(node)
                 else Edit((start, start), "-"),
             )
         elif (plus := self.source.rfind("+", 0, start + 1)) >= 0:
@@ -340,7 +294,7 @@ class _Editor:
                 yield MISSING + 1, Node("mul", (factor, node)), self._before(node, start, text)
 
     def _before(self, node: Node, at: int, new: str) -> Edit:
-        if self._is_script(node):
+        if self.is_script(node):
             return self.edit(
                 node.span, f"{self.text((node.span[0], at))}{new} {self.text((at, node.span[1]))}".strip()
             )

@@ -8,11 +8,11 @@ from itertools import chain, islice
 
 from derive.judge.allowance import Allowance
 from derive.judge.decimals import entries
-from derive.judge.edits import splice
 from derive.judge.familiarity import Familiarity
 from derive.judge.integrands import failure_inside
 from derive.judge.outcomes import Failure
 from derive.judge.searching import Edits, Read, Search
+from derive.judge.splicing import splice
 
 _MOST_JUDGED = 3
 

@@ -10,13 +10,14 @@ from itertools import chain, islice
 from derive.errors import DeriveError
 from derive.judge.allowance import Allowance
 from derive.judge.decimals import entries, printed_number
-from derive.judge.edits import DIGIT, SMALLEST, Change, changes, extent, splice
+from derive.judge.edits import DIGIT, SMALLEST, Change, changes
 from derive.judge.familiarity import Familiarity
 from derive.judge.guidance import Guide
 from derive.judge.outcomes import Failure, Link, evaluator_for
 from derive.judge.points import points
 from derive.judge.presenting import derived_form
 from derive.judge.restatement import canonical
+from derive.judge.splicing import extent, splice
 from derive.judge.trials import SOUND, Cell, trial
 from derive.latex import tree
 from derive.latex.printer import to_latex

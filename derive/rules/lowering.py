@@ -15,7 +15,7 @@ import sympy
 from sympy import Expr, S, Tuple
 
 from derive.algebra import arrays, terms
-from derive.algebra.conditions import TRUE, All, Condition, Either, Equal, Whole, all_of, comparison, negate
+from derive.algebra.conditions import TRUE, Condition, Equal, all_of
 from derive.algebra.domain import Domain
 from derive.algebra.functions import apply_function, power
 from derive.algebra.lifting import CONSTANTS
@@ -27,6 +27,7 @@ from derive.limits import require
 from derive.paper.dependence import time_derivative, variables
 from derive.paper.model import Clause, Definition, Scope
 from derive.rules.engine import Change, Context, find_operator
+from derive.rules.goals import condition_for
 
 
 def context_for(scope: Scope) -> Context:
@@ -110,6 +111,8 @@ class Lowering:
     _names: dict[str, Term] = field(default_factory=dict)
 
     def __call__(self, node: Node) -> Term:
+        if node.kind in tree.STATEMENTS:
+            return condition_for(node, self)
         method = getattr(self, f"_{node.kind}", None)
         if method is None:
             raise Unsupported(f"no exact rule reads this {node.kind}")
@@ -373,42 +376,6 @@ class Lowering:
     def _cases(self, node: Node) -> Term:
         rows = (row.args for row in node.args)
         return as_cases([(TRUE if when.kind == "blank" else self(when), self(value)) for value, when in rows])
-
-    def _chain(self, node: Node) -> Term:
-        links = zip(node.members, node.relations, node.members[1:], strict=False)
-        return all_of(self._link(*link) for link in links)
-
-    def _link(self, left: Node, relation: str, right: Node) -> Condition:
-        if relation == "in":
-            return self._member(self.scalar(left), right)
-        if relation not in ("=", "!=", "<", "<=", ">", ">="):
-            raise Unsupported("an approximate relation has no exact meaning here")
-        links = [comparison(a, relation, b) for a, b in arrays.paired(self(left), self(right))]
-        return Either(*links) if relation == "!=" and len(links) > 1 else all_of(links)
-
-    def _member(self, term: Expr, where: Node) -> Condition:
-        if where.kind == "interval":
-            low, high = map(self.scalar, where.args)
-            closed = ("<=" if bracket in "[]" else "<" for bracket in where.text)
-            ends = zip((low, term), closed, (term, high), strict=True)
-            return all_of(comparison(*end) for end in ends if not (end[0].is_infinite or end[2].is_infinite))
-        if where.kind != "set":
-            return Either(*(Equal(term, item) for item in self(where)))
-        if where.text == "R" and not self.context.domain.is_real(term):
-            raise Unsupported("no rule shows that the term is real")
-        return {"Z": Whole(term), "N": All(Whole(term), comparison(term, ">=", S.One))}.get(where.text, TRUE)
-
-    def _all(self, node: Node) -> Term:
-        return all_of(map(self, node.args))
-
-    def _when(self, node: Node) -> Term:
-        return Either(*(negate(self(condition)) for condition in node.args[1:]), self(node.args[0]))
-
-    def _implies(self, node: Node) -> Term:
-        parts = [self(arg) for arg in node.args]
-        pairs = list(zip(parts, parts[1:], strict=False))
-        pairs += [(b, a) for a, b in pairs] if node.text == "iff" else []
-        return all_of(Either(negate(premise), conclusion) for premise, conclusion in pairs)
 
 
 _NO_FACTS = Domain()
