@@ -1,9 +1,9 @@
 """Recurrences put to the rules alone: what they must prove, and the near misses that they must not."""
 
 import pytest
-from sympy import Rational, Symbol, Tuple
+from sympy import Rational, Tuple
 
-from derive.algebra.terms import Inert, subterms
+from derive.algebra.terms import Inert, put, subterms, symbol
 from derive.errors import LimitError, Unsupported
 from tests.rules.proving import is_proved, lowered
 
@@ -13,6 +13,11 @@ COUPLED = "x_0 = 1; y_0 = 0; x_{t+1} = 2 x_t + y_t; y_{t+1} = x_t + 2 y_t; t fro
 LATE = r"x_0 = 7; x_1 = 2; x_{t+1} = 2 x_t, \quad t \ge 1; t from 0"
 BRANCHING = "G_0(s) = s; G_{m+1}(s) = G_m((s+2)/3); m from 0"
 CRITICAL = r"G_0(s) = s; G_{m+1}(s) = \frac{1}{2 - G_m(s)}; m from 0; 0 < s < 1"
+LEGENDRE = (
+    r"P_0(x) = 1; P_1(x) = x; P_{n+1}(x) = \frac{(2n+1) x P_n(x) - n P_{n-1}(x)}{n+1}, \quad n \ge 1;"
+    " n from 0"
+)
+HERMITE = "H_0(x) = 1; H_{n+1}(x) = 2x H_n(x) - H_n'(x); n from 0"
 STIRLING = r"S_r(0) = \delta_{r,0}; S_r(i+1) = r S_r(i) + S_{r-1}(i), \quad i \ge 0; i from 1"
 PASCAL = (
     r"C_{n,0} = 1; C_{n,n} = 1; C_{n,k} = C_{n-1,k-1} + C_{n-1,k}, \quad 0 < k < n;"
@@ -80,6 +85,9 @@ PAIRS = [
         "x_{t+5} = x_{t+4} + x_t",
         "x_{t+5} = x_{t+4} + x_{t+1}",
     ),
+    (LEGENDRE, "P_n'(1) = n (n+1) / 2", "P_n'(1) = n (n+1) (n+2) / 6"),
+    (HERMITE, "H_{n+1}'(x) = 2 (n+1) H_n(x)", "H_{n+1}'(x) = 2 H_n(x)"),
+    ("x_0 = 1; x_3 = 5; x_{t+1} = x_t; t from 0", r"x_t = 1, \quad t \le 2", r"x_t = \frac{t-3}{t-3}"),
     (BRANCHING, "G_m(s) = 1 + (s-1)/3^m", "G_m(s) = s"),
     (BRANCHING, "G_2'(s) = 1/9", "G_2(s) = (s+2)/3"),
     (CRITICAL, r"G_m(s) = \frac{m - (m-1) s}{m + 1 - m s}", r"G_m(s) = \frac{m - m s + s}{m + 1 - s}"),
@@ -156,6 +164,13 @@ def test_values(premises, text, value):
     assert solved(text, premises) == value
 
 
+def test_a_large_generating_function_in_several_parameters():
+    """Its cofactors are not in one variable. At a = 1/2, c = 0 the urn is a fair coin."""
+    term, context = lowered("f_{14}(u)", URN.replace(r"\min(i,n)", "i"))
+    point = {symbol("a"): Rational(1, 2), symbol("c"): 0, symbol("u"): 3}
+    assert context.domain.normal(put(context.solve(term), point)) == 2**14
+
+
 def test_a_maximum_is_not_claimed_for_a_function_that_rises_again():
     with pytest.raises(Unsupported):
         solved("argmax((i - 30)^2, i)", "i from 0")
@@ -179,6 +194,8 @@ def test_refuses_what_is_past_a_limit(premises, text):
     ("premises", "text"),
     [
         (FIBONACCI, "F_{-1}"),
+        ("x_0 = 1; x_{t+2} = x_t", "x_7"),
+        ("x_0 = 2; x_{t+2} = x_t^2", "x_7"),
         ("x_{t+1} = x_t^2", "x_3"),
         ("x_0 = 1; x_{t+1} = x_t / (t - 2)", "x_5"),
         ("x_t = y_t; y_t = x_t + 1; t from 0", "x_1"),
@@ -190,5 +207,5 @@ def test_gives_no_value_where_there_is_none(premises, text):
 
 def test_a_closed_form_names_the_parameters_at_which_roots_meet():
     term, context = lowered("closed(x_t)", "x_0 = 0; x_{t+1} = a x_t + 1; t from 0")
-    assert term.subs({Symbol("a", real=True): 3, Symbol("t", real=True): 4}) == 1 + 3 + 9 + 27
-    assert {pole.left for pole in context.record.poles} == {Symbol("a", real=True) - 1}
+    assert term.subs({symbol("a"): 3, symbol("t"): 4}) == 1 + 3 + 9 + 27
+    assert {pole.left for pole in context.record.poles} == {symbol("a") - 1}

@@ -11,13 +11,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import reduce
 from itertools import product
+from math import prod
 from operator import add, mul
 from typing import Any
 
+from flint import fmpz_poly
 from sympy import Add, Expr
 
 from derive.algebra.terms import Applied
-from derive.errors import Unsupported
+from derive.errors import Undefined, Unsupported
 from derive.limits import require
 from derive.rules.engine import Context
 from derive.rules.recurrences import tables
@@ -38,6 +40,9 @@ class FactoredTable(Program):
         self._factors: list[Any] = []
         self._places: dict[str, int] = {}
         self._sums: dict[tuple[Any, ...], tuple[int, list[Any]]] = {}
+        self._weights: dict[str, Factored | None] = {}
+        self._cofactors: dict[int, Any] = {}
+        self._form = _Sparse()
         self._slopes: dict[Expr, tuple[dict[Expr, Expr], Expr]] = {}
 
         def unfold(family: Applied) -> list[Piece]:
@@ -66,6 +71,10 @@ class FactoredTable(Program):
 
     def _body(self, body: Expr, variables: list[Expr], needs: list[Applied]) -> Code:
         slopes, rest = self._slopes[body]
+        steps = list(zip(self._shape(self.families[0]).steps, variables, strict=False))
+        shifts = (call.values[slot] - variable for call in slopes for slot, variable in steps)
+        if len(self.families) > 1 or not all(shift.is_Integer for shift in shifts):
+            raise Unsupported("the recurrence does more than shift its indices")
         needs += slopes
         codes = [self._code(part, variables, []) for part in slopes.values() or [rest]]
         used = [
@@ -84,8 +93,11 @@ class FactoredTable(Program):
         return code
 
     def _factored(self, value: Any) -> Factored | None:
-        if value == 0:
-            return None
+        if (text := str(value)) not in self._weights:
+            self._weights[text] = None if value == 0 else self._factorise(value)
+        return self._weights[text]
+
+    def _factorise(self, value: Any) -> Factored:
         number, factors = (self.ring.constant(0) + value).factor()
         exponents = 0
         for factor, power in factors:
@@ -97,19 +109,26 @@ class FactoredTable(Program):
     def _combination(
         self, weights: list[Factored | None], values: Sequence[Factored | None]
     ) -> Factored | None:
-        first, key, cofactors = None, [], []
+        first, key, cofactors = None, list[Any](), []
         for weight, value in zip(weights, values, strict=True):
             if weight and value:
                 exponents = weight[0] + value[0]
                 first = exponents if first is None else first
-                key.append((exponents - first, weight[1]))
+                key += exponents - first, weight[1]
                 cofactors.append(value[1])
         if first is None:
             return None
         if (found := self._sums.get(pattern := tuple(key))) is None:
-            common = _lowest([first + excess for excess, _ in key]) - first
-            found = self._sums[pattern] = common, [self._product(excess - common) * n for excess, n in key]
+            excesses = key[::2]
+            common = _lowest([first + excess for excess in excesses]) - first
+            products = (self._cofactor(excess - common) for excess in excesses)
+            found = self._sums[pattern] = common, list(map(mul, products, key[1::2]))
         return first + found[0], reduce(add, map(mul, found[1], cofactors))
+
+    def _cofactor(self, exponents: int) -> Any:
+        if exponents not in self._cofactors:
+            self._cofactors[exponents] = self._form.packed(self._product(exponents))
+        return self._cofactors[exponents]
 
     def _product(self, exponents: int) -> Any:
         total = self.ring.constant(1)
@@ -119,30 +138,95 @@ class FactoredTable(Program):
                 require("terms", len(total), "a value of the recurrence has terms")
         return total
 
-    def keeps(self, cell: tables.Cell, value: Any) -> bool:
-        return value is None or super().keeps(cell, value[1])
-
     def total(self, series: Series) -> Any:
         """The sum of the series, whose limits are whole numbers."""
-        counts = [found.variable for found in series.sums]
-        ranges = [range(found.low, found.high + 1) for found in series.sums]
-        indices = [series.table.values[slot] for slot in self._shape(series.table).steps]
-        points = [dict(zip(counts, point, strict=True)) for point in product(*ranges)]
-        goals = [(0, tuple(point[i] if i in point else int(i) for i in indices)) for point in points]
-        values = tables.work_out(self, goals, tables.plan(self, goals, ()))
-        self.known.clear()
+        shape = self._shape(series.table)
+        ranges = {found.variable: range(found.low, found.high + 1) for found in series.sums}
+        indices = [series.table.values[slot] for slot in shape.steps]
+        times = [int(series.table.values[slot]) - shape.lowest[slot] + 1 for slot in shape.times]
+        cells = prod(times) * prod(map(len, ranges.values())) >> len(ranges)
+        require("cases", cells, "the values of a recurrence run")
+        points = [dict(zip(ranges, point, strict=True)) for point in product(*ranges.values())]
+        goals = [tuple(int(point.get(index, index)) for index in indices) for point in points]
+        try:
+            values = self._values(goals, _Dense(self.ring) if self._whole else _Sparse())
+        except _SeveralVariables:
+            values = self._values(goals, _Sparse())
         bases = {count: self.ring.gen(self.generators.index(base)) for count, base in series.bases.items()}
-        parts = []
+        parts, terms = [], 0
         for point, value in zip(points, values, strict=True):
             if value is not None:
-                weight = self._product(value[0])
-                for count, power in point.items():
-                    weight *= bases[count] ** power
-                parts.append(weight * value[1])
-        require("terms", sum(map(len, parts)), "a value of the recurrence has terms")
+                monomial = prod(bases[count] ** power for count, power in point.items())
+                parts.append(self._product(value[0]) * monomial * self._form.unpacked(value[1]))
+                require("terms", terms := terms + len(parts[-1]), "a value of the recurrence has terms")
         while len(parts) > 1:
             parts = [sum(parts[i + 1 : i + 2], parts[i]) for i in range(0, len(parts), 2)]
         return parts[0] if parts else 0
+
+    @tables.without_collection()
+    def _values(self, goals: list[Indices], form: _Sparse) -> list[Factored | None]:
+        """By plain recursion. A cell is filed under one integer, so that a call's shift is an addition."""
+        self._form, self._sums, self._cofactors = form, {}, {}
+        origin = (0,) * len(self._shape(self.families[0]).steps)
+        pieces = [
+            (applies, [(_filed(shifted(origin)), shifted) for _, shifted in targets], code)
+            for applies, targets, code in self._pieces[0]
+        ]
+        known: dict[int, Factored | None] = {}
+
+        def value(key: int, at: Indices) -> Factored | None:
+            for applies, shifts, code in pieces:
+                if applies(at):
+                    needs = [
+                        known[k] if (k := key + step) in known else value(k, to(at)) for step, to in shifts
+                    ]
+                    found = known[key] = code(at, needs)
+                    return found
+            raise Undefined("no premise gives a value that the recurrence needs")
+
+        try:
+            return [value(_filed(goal), goal) for goal in goals]
+        except RecursionError:
+            raise Unsupported("the recurrence goes too deep to be worked out in factored form") from None
+
+
+class _SeveralVariables(Exception):
+    pass
+
+
+class _Sparse:
+    """How cofactors are held: as they are."""
+
+    def packed(self, poly: Any) -> Any:
+        return poly
+
+    def unpacked(self, cofactor: Any) -> Any:
+        return cofactor
+
+
+class _Dense(_Sparse):
+    """As polynomials in one variable, which are several times quicker, for as long as one will do."""
+
+    def __init__(self, ring: Any) -> None:
+        self._ring = ring
+        self._place: int | None = None
+
+    def packed(self, poly: Any) -> Any:
+        for place in (place for place, degree in enumerate(poly.degrees()) if degree > 0):
+            if self._place not in (None, place):
+                raise _SeveralVariables
+            self._place = place
+        by_power = {int(sum(powers)): number for powers, number in poly.terms()}
+        return fmpz_poly([by_power.get(power, 0) for power in range(max(by_power) + 1)])
+
+    def unpacked(self, cofactor: Any) -> Any:
+        unit = [int(place == self._place) for place in range(self._ring.nvars())]
+        numbers = enumerate(fmpz_poly(cofactor).coeffs())
+        return self._ring.from_dict({tuple(power * x for x in unit): number for power, number in numbers})
+
+
+def _filed(at: Indices) -> int:
+    return sum(index << (_BITS * place) for place, index in enumerate(at))
 
 
 def _unpacked(exponents: int) -> list[int]:

@@ -50,7 +50,7 @@ def constant(term: Applied, context: Context) -> Change | None:
     shape = shape_of(term.head, context)
     moving = tuple(slot for slot in shape.times if not term.values[slot].is_Integer)
     loose = tuple(slot for slot in shape.loose if term.values[slot].free_symbols)
-    if not moving or not (loose or len(shape.times) > 1) or shape.counts:
+    if not moving or shape.counts:
         return None
     for times in dict.fromkeys((shape.times, moving)):
         generic = shape.freed(term, (*times, *loose))

@@ -18,7 +18,7 @@ from derive.rules.recurrences.compiled import Program
 from derive.rules.recurrences.shapes import Recurrence, Shape
 from derive.rules.recurrences.sharing import shared
 
-_FEW_PER_STEP = 12  # cells; past that the table counts as wide
+_FEW_PER_STEP = 5  # cells; past that the table counts as wide
 
 
 def entry(term: Applied, shape: Shape, cells: Callable[[], Program], context: Context) -> Expr | None:
@@ -26,20 +26,28 @@ def entry(term: Applied, shape: Shape, cells: Callable[[], Program], context: Co
     fixed = [value for slot, value in enumerate(term.values) if slot not in shape.steps]
     wide = shared(("wide", term.head, tuple(fixed)), fixed, lambda _: list[Program](), context)
     if not wide:
-        program = cells()
-        room = _FEW_PER_STEP * (int(shape.rank(term)) + _FEW_PER_STEP) - len(program.known)
-        try:
-            tables.plan(program, [program.cell(term)], program.known, room)
-        except tables.TooMany:
-            table = shape.freed(term, shape.steps)
-            wide.append(shared(("rows", table), fixed, lambda work: _rows(table, shape, work), context))
-        else:
+        if _is_narrow(term, shape, cells):
             return None
+        table = shape.freed(term, shape.steps)
+        wide.append(shared(("rows", table), fixed, lambda work: _rows(table, shape, work), context))
     (rows,) = wide
     goal = (0, tuple(int(term.values[slot]) for slot in shape.times))
     if goal not in rows.known:
         tables.work_out(rows, [goal], tables.plan(rows, [goal], rows.known))
     return rows.coefficient(rows.known[goal], [int(term.values[slot]) for slot in shape.counts])
+
+
+def _is_narrow(term: Applied, shape: Shape, cells: Callable[[], Program]) -> bool:
+    rank = int(shape.rank(term))
+    if any(_FEW_PER_STEP < term.values[slot] < rank - _FEW_PER_STEP for slot in shape.counts):
+        return False
+    program = cells()
+    room = _FEW_PER_STEP * (rank + _FEW_PER_STEP) - len(program.known)
+    try:
+        tables.plan(program, [program.cell(term)], program.known, room)
+    except tables.TooMany:
+        return False
+    return True
 
 
 def _rows(table: Applied, shape: Shape, context: Context) -> Program:

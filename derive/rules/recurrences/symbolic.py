@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from sympy import Add, Expr, Mul, Pow, Tuple
 
+from derive.algebra.conditions import Less
 from derive.algebra.terms import Applied, NoValue, Packed, Product, Sum, put, subterms
 from derive.errors import Undefined, Unsupported
 from derive.limits import require
 from derive.rules.engine import Change, Context
 from derive.rules.recurrences import generating
+from derive.rules.recurrences.cases import Piece
 from derive.rules.recurrences.naming import show
 from derive.rules.recurrences.polynomials import compact
-from derive.rules.recurrences.shapes import calls, changed, shape_of, stated
+from derive.rules.recurrences.shapes import calls, changed, floors, shape_of, stated
 from derive.rules.recurrences.sharing import shared
 
 _MOST_SHOWN = 12  # steps from the start
@@ -55,8 +57,15 @@ def _require_small(value: Expr, term: Applied, context: Context) -> None:
         require("digits", digits * max(powers, default=1), "a value of the recurrence has digits")
 
 
+def pieces_above_floor(term: Applied, context: Context) -> list[Piece]:
+    """An index that has stepped past every base case, as an odd one may, stops there with no value."""
+    recursive = context.scope.families[term.head.family].recursive
+    past = (Less(term.values[slot], floor) for slot, floor in floors(term.head, context) if recursive)
+    return [*((condition, NoValue()) for condition in past), *generating.pieces(term, context)]
+
+
 def _body(term: Applied, context: Context) -> Expr:
-    for condition, body in generating.pieces(term, context):
+    for condition, body in pieces_above_floor(term, context):
         applies = context.domain.decide(condition)
         # A generating function can always fall back on its definition.
         if applies is None and context.scope.families[term.head.family].recursive:

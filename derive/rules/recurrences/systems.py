@@ -64,7 +64,7 @@ def solve_linear(term: Applied, context: Context) -> Change | None:
         return None
     result = stated(term.head, context).at(term)[0][1] if last is None else options[last][1]
     for bound, value in reversed(options[:last]):
-        result = Cases(bound, value, result)
+        result = result if value == result else Cases(bound, value, result)
     floor = () if last is None else (options[last][0],)
     return Change(result, (*floor, *guards, *[Whole(position)] * (not context.holds(Whole(position)))))
 

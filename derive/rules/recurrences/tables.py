@@ -33,7 +33,7 @@ class Table(Protocol):
 
 
 @contextmanager
-def _without_collection() -> Iterator[None]:
+def without_collection() -> Iterator[None]:
     """A table is a great many small objects with no cycles, which the collector would keep walking."""
     enabled = gc.isenabled()
     gc.disable()
@@ -44,7 +44,7 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-@_without_collection()
+@without_collection()
 def plan(
     table: Table, goals: Iterable[Cell], known: Container[Cell], most: float = inf
 ) -> dict[Cell, Recipe]:
@@ -73,7 +73,7 @@ def plan(
     return done
 
 
-@_without_collection()
+@without_collection()
 def work_out(table: Table, goals: Sequence[Cell], recipes: dict[Cell, Recipe]) -> list[Any]:
     known = table.known
     uses: Counter[Cell] | None = None  # counted only once some value is too bulky to keep

@@ -10,17 +10,17 @@ from math import prod
 from sympy import Expr, Tuple
 
 from derive.algebra.conditions import TRUE
-from derive.algebra.terms import Applied
+from derive.algebra.terms import Applied, NoValue
 from derive.errors import Undefined, Unsupported
 from derive.limits import require
 from derive.rules.engine import Change, Context, rewrite
 from derive.rules.lowering import as_cases
 from derive.rules.recurrences import generating, rows, symbolic, tables
-from derive.rules.recurrences.cases import decided
+from derive.rules.recurrences.cases import decided, first_piece
 from derive.rules.recurrences.compiled import Program, derivative, family_of
 from derive.rules.recurrences.factored import FactoredTable
 from derive.rules.recurrences.naming import show
-from derive.rules.recurrences.shapes import Shape, floors, shape_of, stated
+from derive.rules.recurrences.shapes import Shape, calls, shape_of, stated
 from derive.rules.recurrences.sharing import shared
 
 _MOST_SHOWN = 30  # values on the way
@@ -46,6 +46,15 @@ def put_definition(term: Applied, context: Context) -> Change | None:
     )
 
 
+@rewrite("stated value", Applied, stage="solve", cost=5)
+def put_stated_value(term: Applied, context: Context) -> Change | None:
+    """A boundary value at a symbolic index, such as h_N = 1."""
+    if not term.head.defined or not context.scope.families[term.head.family].recursive:
+        return None
+    condition, body = first_piece(stated(term.head, context).at(term, context.domain), context.domain)
+    return None if body is None or calls(body) or body.has(NoValue) else Change(body, (condition,))
+
+
 @rewrite("unroll", Applied, cost=20)
 def unroll(term: Applied, context: Context) -> Change | None:
     if not is_recurrence(term, context) or not (shape := shape_of(term.head, context)).is_concrete(term):
@@ -66,12 +75,8 @@ def unroll(term: Applied, context: Context) -> Change | None:
 
 
 def _require_within_reach(term: Applied, shape: Shape, context: Context) -> None:
-    if context.scope.families[term.head.family].recursive:
-        if shape.endless:
-            raise Undefined("the recurrence has no base case")
-        for slot, floor in floors(term.head, context):
-            if term.values[slot].is_Integer and term.values[slot] < floor:
-                raise Undefined("the recurrence never reaches a base case")
+    if shape.endless:
+        raise Undefined("the recurrence has no base case")
     if not shape.steady:
         return
     spans = [max(int(term.values[slot]) - lowest, 0) + 1 for slot, lowest in shape.lowest.items()]
@@ -96,7 +101,7 @@ def _program(term: Applied, pointwise: bool, context: Context) -> Program:
     def shape(family: Applied) -> Shape:
         return shape_of(family.head, context)
 
-    return Program(term, pointwise, partial(generating.pieces, context=context), shape, context)
+    return Program(term, pointwise, partial(symbolic.pieces_above_floor, context=context), shape, context)
 
 
 def _run(program: Program, term: Applied, shape: Shape, context: Context) -> Expr:
