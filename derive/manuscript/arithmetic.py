@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from derive.errors import DeriveError
 from derive.judge.decimals import entries, printed_number
-from derive.judge.edits import splice
+from derive.judge.splicing import splice
 from derive.judge.outcomes import Link, evaluator_for
 from derive.judge.trials import trial
 from derive.latex.tree import Node, listing
@@ -93,7 +93,7 @@ def _is_meant(fact: Fact, candidate: Trial) -> bool:
     if any(other.shares_sentence(there) for other in others):
         return False
     same_section = any(other.setting.section == here.setting.section for other in others)
-    return is_near(there.setting, here.setting) or not (same_section or "special" in question.cues)
+    return is_near(there.setting, here.setting) or not (same_section or question.is_special)
 
 
 def _is_plain_rounding(candidate: Trial) -> bool:

@@ -24,10 +24,12 @@ _MOODS = re.compile(
     r"|(?:long)?leftrightarrow|qimplies))\b"
 )
 _TOPICS = {
-    "special": r"\b(?:if|when|case|suppos|assum|without|absence|neglect|ignor|limit|instead|similarly|likewise"
-    r"|analogous|example|instance|versus|whereas|while|alternativ|modif|replac|chang|now|new|other|second)",
+    "conditional": r"\b(?:if|when|whenever|provided)\b",
+    "special": r"\b(?:case|suppos|assum|without|absence|neglect|ignor|limit|instead|similarly|likewise"
+    r"|analogous|example|instance|versus|whereas|while|alternativ|modif|replac|chang|now\b|other|second)",
     "substitution": r"\b(?:since|because|using|use|substitut|plug|insert|recall|given that|normali[sz]|rescal)",
     "equilibrium": r"equilibri|steady[- ]state|fixed point|stationary|critical point|\b(?:dfe|eep?|ep)\b",
+    "initial": r"\binitial|\bstart",
     "jacobian": r"jacobian|lineari[sz]|community matrix|variational matrix",
     "reproduction": r"reproducti\w+ (?:number|ratio|rate)",
 }
@@ -38,6 +40,7 @@ _WIDE_TOPICS = {
     r"|(?:common|the|an|spot|find) errors?\b(?! (?:term|function|bound|is|of|in the approx))|n't\b)",
     "modular": r"\b(?:mod|modulo|modular|congruen\w+|binary|base[- ](?:\d+|two)|hexadecimal|octal|boolean|tropical"
     r"|finite field|characteristic (?:\d|two)|clock|xor|floating[- ]point|permutations?|ordinals?)\b",
+    "rest": r"equilibri|steady[- ]state|fixed point",
     "solving": r"\bsolv(?:e|ing)\b|\bunknown\b|\bequate",
     "matrices": r"matri(?:x|ces)|\boperators?\b|commut|quaternion|\bvectors?\b|\bgroups? element",
     "approximate": r"approximat|\bestimate|roughly|\babout\b|truncat|neglect|first[- ]order|leading|taylor|\bsmall",

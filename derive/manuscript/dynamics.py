@@ -5,25 +5,32 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 from derive.judge.decimals import entries
+from derive.judge.edits import candidates
 from derive.latex.tree import Node, free_names, integer, listing, name, substitute
 from derive.manuscript.definitions import fullest, stages, variants
 from derive.manuscript.facts import Fact, coordinates, is_named, mentions, slots
-from derive.manuscript.probes import failing_cells
+from derive.manuscript.probes import failing_cells, roots_among
 from derive.manuscript.questions import Question
 from derive.manuscript.systems import MODEL, System, before, point_in, printed_points
 from derive.manuscript.trials import Trial, minus
 
 _SYSTEMS = 3  # how many of the latest systems that fit are tried
+_MOST_EDITS = 400
 _ZERO, _ONE = integer(0), integer(1)
 _REPRODUCTION = re.compile(r"(?:\\math\w+\{R\}|R|\\Re)(?:_(?:[0ocevC]|\{[^{}]*\}|\{\\\w+\{\w+\}\}))(?:\^.*)?")
 _POPULATION = re.compile(r"(?:\\\w+\{)?[NH]\}?(?:[_^].*)?")
 
 
 def model_trials(question: Question, all_systems: Sequence[System]) -> Iterator[Trial]:
-    if question.relation != "=" or not (is_named(question.left) or coordinates(question.left)):
+    head = (
+        question.left.args[0]
+        if question.left.kind == "pow" and coordinates(question.right)
+        else question.left
+    )
+    if question.relation != "=" or not (is_named(head) or coordinates(head)):
         return
     earlier = list(islice(before(all_systems, question.entry), 4 * _SYSTEMS))
     for check in (_equilibrium, _jacobian, _reproduction_number, _split):
@@ -117,21 +124,62 @@ def _equilibrium(question: Question, system: System) -> Iterator[Trial]:
     point = _tuple(question, system) or _coordinates(question, system)
     if not point:
         return
+    for rates in _written_out(question, system):
+        closed = [rate for rate in rates if free_names(rate) & set(system.states) <= set(point)]
+        about = f"{'' if len(closed) == len(rates) else 'part of '}an equilibrium of {system.place}"
+        yield from _solved(Trial(question, "equilibrium", question.right, about=about), system, point, closed)
+
+
+def _written_out(question: Question, system: System) -> Iterator[tuple[Node, ...]]:
+    """The rates with the names that stand for expressions in the states put in: all but a total, and then all."""
+    seen = []
+    for keeps_totals in (True, False):
+        rates = listing(system.rates.values())
+        for _ in range(3):
+            facts = (fact for text in sorted(free_names(rates)) for fact in question.definitions_of(text)[:1])
+            bodies = {
+                fact.left.text: fact.right
+                for fact in facts
+                if fact.left.text not in system.states
+                and not fact.needs.isdisjoint(system.states)
+                and not (keeps_totals and _POPULATION.fullmatch(fact.left.text))
+            }
+            rates = substitute(rates, bodies)
+        if rates not in seen:
+            seen.append(rates)
+            yield rates.args
+
+
+def _solved(start: Trial, system: System, point: dict[str, Node], rates: Sequence[Node]) -> Iterator[Trial]:
+    question = start.question
     own = list(point) if question.right.kind == "list" else list(point)[:1]
-    rates = [rate for rate in system.rates.values() if free_names(rate) & set(system.states) <= set(point)]
     labels = system.values_named_in(listing(point.values()))
     unmarked = {label.text: name(state) for state, label in labels.items() if state in point}
     facts = _values_as_facts(question, system, point, question.right)
-    about = f"{'' if len(rates) == len(system.states) else 'part of '}an equilibrium of {system.place}"
     for state in reversed(own):
         others = {other: substitute(value, unmarked) for other, value in point.items() if other != state}
         for _ in range(min(len(unmarked), 2)):  # coordinates may be given in terms of each other
             others = {other: substitute(value, others) for other, value in others.items()}
         placed = [substitute(rate, others) for rate in rates]
-        for root in (_root(rate, state) for rate in placed if state in free_names(rate)):
+        linear = (_root(rate, state) for rate in placed if state in free_names(rate))
+        base = replace(start, definitions=facts, residue=listing(placed))
+        printed = question.right.args[own.index(state)] if len(own) > 1 else question.right
+        for root in chain(linear, islice(_near_roots(printed, state, base), 1)):
             left = listing((point | {state: root}).values()) if len(own) > 1 else root
-            residue = substitute(listing(placed), {state: root})
-            yield from _contexts(Trial(question, "equilibrium", left, facts, about=about, residue=residue), 1)
+            yield from _contexts(
+                replace(base, left=left, residue=substitute(listing(placed), {state: root})), 1
+            )
+
+
+def _near_roots(printed: Node, state: str, base: Trial) -> Iterator[Node]:
+    """For rates that are not linear in the state: the printed value, or one a small edit away, if they vanish there."""
+    if state not in free_names(base.residue or _ZERO):
+        return
+    full = fullest(base, {state: None})
+    edited = (
+        node for node, _ in islice(candidates(printed, base.question.text.text, full.link.scope), _MOST_EDITS)
+    )
+    yield from roots_among(chain([printed], edited), state, full)
 
 
 def _root(rate: Node, state: str) -> Node:
@@ -145,14 +193,22 @@ def _tuple(question: Question, system: System) -> dict[str, Node]:
     point = point_in(question.entry, question.second, system) or {}
     is_starred = any("*" in label.text for label in coordinates(question.left))
     is_given = not any(system.state_behind(value.text) == state for state, value in point.items())
-    is_meant = "equilibrium" in question.cues or is_starred
+    is_meant = (
+        "equilibrium" in question.cues
+        or is_starred
+        or ("rest" in question.cues and "initial" not in question.cues)
+    )
     return point if is_meant and is_given and question.right.kind == "list" else {}
 
 
 def _coordinates(question: Question, system: System) -> dict[str, Node]:
     """The point, if the step gives one coordinate of it, which comes first, and its neighbours give others."""
     here = question.entry
-    values = system.values_named_in(question.left) if question.left.kind == "name" else {}
+    values = (
+        system.values_named_in(question.left)
+        if question.left.kind == "name" and not coordinates(question.right)
+        else {}
+    )
     if not values or not ("equilibrium" in question.cues or "*" in question.left.text):
         return {}
 

@@ -106,10 +106,10 @@ def _is_claimed(candidate: Trial, carried_on: Callable[[], bool]) -> bool:
     if question.first and not is_named(question.left) and not is_named(question.right):
         return not is_restart
     if state := state_of(question.left):  # a state's own equation may start a new model
-        return not is_restart and state in candidate.link.scope.names and "special" not in cues
+        return not is_restart and state in candidate.link.scope.names and not question.is_special
     if cues.mood in ("supposes", "defines"):
         is_worked = not is_named(question.left) and mentions(question.right) and question.in_chain
-        is_worked = is_worked or (_is_a_calculation(candidate) and "special" not in cues)
+        is_worked = is_worked or (_is_a_calculation(candidate) and not question.is_special)
         return bool(is_worked) and not is_restart and "solving" not in cues
     if "exercise" in cues and cues.mood != "follows":
         return False
@@ -125,7 +125,7 @@ def _continues(question: Question, candidate: Trial, carried_on: Callable[[], bo
     here, there = question.entry, (candidate.origin.entry if candidate.origin else question.entry)
     if there.number > here.number:
         return True  # a theorem, against its own proof
-    if question.cues.mood != "follows" or "special" in question.cues or not question.is_recent(there):
+    if question.cues.mood != "follows" or question.is_special or not question.is_recent(there):
         return False
     return there.setting.section == here.setting.section and not carried_on()
 
@@ -152,11 +152,7 @@ def _fits_its_system(candidate: Trial) -> bool:
 def _is_pinned(candidate: Trial) -> bool:
     """Whether the left side is a calculation on things that are all given, and the right side its result."""
     question = candidate.question
-    if (
-        any(candidate.unknown_functions)
-        or candidate.origin
-        or ("special" in question.cues and not candidate.about)
-    ):
+    if any(candidate.unknown_functions) or candidate.origin or (question.is_special and not candidate.about):
         return False
     if not (candidate.about or _is_a_calculation(candidate) or _is_a_product_of_matrices(candidate)):
         return False
@@ -166,7 +162,7 @@ def _is_pinned(candidate: Trial) -> bool:
         return left <= right and (is_general or not any(map(is_marked, right)))
     if candidate.kind == "R0":
         is_first = "0" in question.left.text and not question.is_defined(question.left)
-        return left == right and is_first and "special" not in question.cues
+        return left == right and is_first and not question.is_special
     return left == right and candidate.kind != "split"
 
 
@@ -220,11 +216,11 @@ def _may_be_a_substitution(candidate: Trial) -> bool:
     """Whether a name that is on one side only may have been given a value, in words or elsewhere."""
     question, (left, right) = candidate.question, dependences(candidate)
     if candidate.about:
-        lopsided, explained = (left - right) - question.entry.vocabulary.states, "special" in question.cues
+        lopsided, explained = (left - right) - question.entry.vocabulary.states, question.is_special
     elif len(left - right) > 2 or len(right - left) > 1:
         return True
     else:
-        lopsided, explained = left ^ right, "special" in question.cues or "substitution" in question.cues
+        lopsided, explained = left ^ right, question.is_special or "substitution" in question.cues
     facts = (
         fact
         for text in lopsided

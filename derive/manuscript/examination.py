@@ -13,7 +13,7 @@ from derive.manuscript.entries import Entry
 from derive.manuscript.evidence import alarm
 from derive.manuscript.facts import Fact, Ledger, is_named, mentions
 from derive.manuscript.obstacles import obstacle
-from derive.manuscript.probes import domains, probe
+from derive.manuscript.probes import Sign, domains, probe
 from derive.manuscript.questions import Question, partners, questions
 from derive.manuscript.systems import System, systems
 from derive.manuscript.trials import Decision, Trial
@@ -21,6 +21,7 @@ from derive.results import Result
 
 _MOST_READINGS = 4
 _MOST_JUDGED = 3
+_MOST_COSTLY = 5  # trials with an integral, a limit or an infinite series
 _MOST_PARED = 12
 
 
@@ -32,6 +33,7 @@ class _Search:
     failed: list[Trial] = field(default_factory=list)
     doubt: str = ""  # why it may hold, though that was not shown
     judged: int = 0
+    costly: int = 0
 
     def run(self, trials: Iterable[Trial], accusing: bool = False) -> None:
         """With `accusing`, a trial that fails may be grounds for an alarm."""
@@ -41,13 +43,21 @@ class _Search:
                 candidate = next(remaining, None)
                 if candidate is None:
                     return
-                sign = "unknown" if obstacle(candidate) else probe(candidate, thorough=accusing)
+                sign = self._probed(candidate, accusing)
             except DeriveError:
                 continue
             if sign == "holds":
                 self._confirm(candidate)
             elif sign == "fails" and accusing:
                 self.failed.append(candidate)
+
+    def _probed(self, candidate: Trial, accusing: bool) -> Sign:
+        if obstacle(candidate):
+            return "unknown"
+        if not candidate.is_costly:
+            return probe(candidate, thorough=accusing)
+        self.costly += 1
+        return probe(candidate) if self.costly <= _MOST_COSTLY else "unknown"
 
     def _confirm(self, candidate: Trial) -> None:
         """A probe is only a hint. The judge decides, over the weakest domain on which the step holds."""
@@ -91,7 +101,7 @@ def examine_step(ledger: Ledger, entry: Entry, step: int) -> Decision:
     decision = _examine_pair(ledger, entry, first, step)
     if (
         decision.result.verdict in ("proved", "tested")
-        or not earlier
+        or not (earlier and first)
         or entry.relations[step - 1] not in ("=", "approx")
     ):
         return decision
@@ -181,7 +191,7 @@ def _is_refuted(fact: Fact, question: Question) -> bool:
 
 def _pared(candidate: Trial) -> Trial:
     """The trial without the definitions that it does not need."""
-    if candidate.about or not 1 < len(candidate.definitions) <= _MOST_PARED or _is_costly(candidate):
+    if candidate.about or not 1 < len(candidate.definitions) <= _MOST_PARED or candidate.is_costly:
         return candidate
     for fact in reversed(candidate.definitions):
         others = tuple(other for other in candidate.definitions if other is not fact)
@@ -189,10 +199,6 @@ def _pared(candidate: Trial) -> Trial:
         if fact.left.kind == "name" and not obstacle(smaller) and not leaves_out_a_dependence(smaller):
             candidate = smaller if probe(smaller) == "holds" else candidate
     return candidate
-
-
-def _is_costly(candidate: Trial) -> bool:
-    return any(part.kind in ("int", "limit") for part in candidate.link.statement.walk())
 
 
 def _credited(result: Result, candidate: Trial) -> Result:

@@ -43,7 +43,11 @@ def vocabulary_for(chains: Sequence[Sequence[str]], earlier: Vocabulary) -> Voca
     families = {
         (head, count): known for (head, count), known in families.items() if count or head not in states
     }
-    return Vocabulary(families, integers=_integers(nodes), states=states)
+    # A state's zeroth power is its value at the disease-free equilibrium.
+    notation = {
+        f"{state}^{zero}": rf"{state}^{{\mathrm{{o}}}}" for state in sorted(states) for zero in ("0", "{0}")
+    }
+    return Vocabulary(families, integers=_integers(nodes), states=states, notation=notation)
 
 
 def _head(node: Node) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -13,7 +13,7 @@ from derive.errors import DeriveError, LimitError, Undefined, Unsupported
 from derive.judge.antiderivatives import antiderivatives
 from derive.judge.outcomes import Link, evaluator_for
 from derive.judge.trials import SOUND, trial
-from derive.latex.tree import Node, chain, free_names, integer, listing, name
+from derive.latex.tree import BLANK, Node, chain, free_names, integer, listing, name
 from derive.limits import LIMITS
 from derive.manuscript.facts import Fact, bounded
 from derive.manuscript.lexicon import counters
@@ -70,7 +70,11 @@ def probe(candidate: Trial, thorough: bool = False) -> Sign:
                 return "holds"
             if standings & {"wrong", "rounding"}:
                 sign = "fails"
-                if not (thorough or _counted(candidate)):
+                if (
+                    not (thorough or _counted(candidate))
+                    or candidate.is_costly
+                    and len(_counted(candidate)) < 2
+                ):
                     break
         if (
             sign == "fails" and candidate.kind == "R0" and candidate.belongs
@@ -120,8 +124,21 @@ def _vanishes(residue: Node, candidate: Trial) -> bool:
     return _standings(link, point) == {"exact"}
 
 
+def roots_among(values: Iterable[Node], state: str, rates: Trial) -> Iterator[Node]:
+    """The values for `state` at which a trial's residue vanishes, at a generic point."""
+    scope, residue = rates.link.scope, rates.residue or BLANK
+    evaluator = evaluator_for(scope)
+    point = {text: _generic(text) for text in variables(listing((residue, rates.right)), scope)}
+    for value in values:
+        with suppress(DeriveError):
+            if variables(value, scope) <= point.keys() - {state}:
+                at = {**point, state: evaluator.value(value, point)}
+                if same(evaluator.value(residue, at), _ZERO):
+                    yield value
+
+
 def _generic(text: str, size: int = 0) -> Value:
-    return exact(size + Fraction(11 + crc32(text.encode()) % 877, 1009))
+    return exact(size + Fraction(10_000 + crc32(text.encode()) % 79_987, 100_003))
 
 
 def failing_cells(candidate: Trial) -> list[tuple[int, ...]] | None:
@@ -161,7 +178,8 @@ def _standings(link: Link, point: Point) -> set[str]:
 
 
 def _unknowns(candidate: Trial) -> list[str]:
-    given = variables(candidate.relation.statement, candidate.link.scope) if candidate.relation else ()
+    behind = filter(None, (candidate.residue, candidate.relation and candidate.relation.statement))
+    given = variables(listing(behind), candidate.link.scope)
     return sorted(candidate.unknowns[0].union(candidate.unknowns[1], given))
 
 

@@ -13,7 +13,7 @@ from derive.latex.reader import Reading, readings
 from derive.latex.tree import Node, free_names, substitute
 from derive.manuscript.cues import Cues
 from derive.manuscript.entries import Entry
-from derive.manuscript.facts import Fact, Ledger, is_named, key
+from derive.manuscript.facts import ORDERS, Fact, Ledger, is_named, key
 from derive.manuscript.sources import Text
 
 _IMAGINARY = Node("const", (), "i")
@@ -58,6 +58,16 @@ class Question:
         """Whether it is the first step of an equation with a name alone on its left."""
         is_first = not self.first and self.relation == "="
         return is_first and is_named(self.left) and self.left not in self.right.walk()
+
+    @cached_property
+    def is_special(self) -> bool:
+        """Whether the words may confine it to a special case. "If x > 1" changes no formula; "if x = 1" does."""
+        if "special" in self.cues or "conditional" not in self.cues:
+            return "special" in self.cues
+        here = self.entry
+        near = self.ledger.entries[max(0, here.number - _REACH) : here.number + _REACH]
+        supposed = [other for other in near if other.shares_sentence(here) and other.cues.mood == "supposes"]
+        return not supposed or any(other.relations[0] not in ORDERS for other in supposed)
 
     @cached_property
     def in_its_proof(self) -> list[Fact]:

@@ -112,16 +112,22 @@ def is_plainly_defined(question: Question) -> bool:
 def laid_down(question: Question) -> Result | None:
     """A definition or an ODE that the words bring in as such owes nothing to what went before."""
     left, mood = question.left, question.cues.mood
-    if question.in_chain or question.relation != "=" or mood not in ("defines", "supposes"):
+    if question.in_chain or question.relation != "=":
         return None
     if (
         question.is_headed
         and question.ledger.about(("left", left), question.entry)
         and mentions(question.right)
     ):
-        return _premise(question, f"it defines ${to_latex(left)}$ anew") if mood == "defines" else None
+        is_new = mood == "defines" or "exercise" in question.cues
+        return _premise(question, f"it defines ${to_latex(left)}$ anew") if is_new else None
     is_ode = left.kind == "add" and any(part.kind == "prime" for part in left.walk())
-    return _premise(question, "a differential equation") if is_ode else None
+    is_posed = mood != "follows" or not question.entry.passage.displayed
+    return (
+        _premise(question, "a differential equation")
+        if is_ode and is_posed and not mentions(question.right) - {"x", "t"}
+        else None
+    )
 
 
 def restatement(candidate: Trial) -> Result | None:
@@ -159,6 +165,14 @@ def _kind_of_premise(question: Question, doubt: str) -> str:
     for side in (left, right):
         if _is_new(side, question) and (side is left or question.in_chain or not mentions(left)):
             return f"it defines ${to_latex(side)}$"
+    if (
+        left.kind == "pow"
+        and not mentions(left.args[1])
+        and _is_new(left.args[0], question)
+        and not question.first
+        and left.args[0] not in right.walk()
+    ):
+        return f"it defines ${to_latex(left)}$"
     is_a_value = right.args and (right.args[0] if right.kind == "prime" else right).kind == "ref"
     if not question.first and not mentions(left) and is_a_value:
         return "a value that a function must take"

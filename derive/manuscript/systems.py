@@ -43,6 +43,8 @@ class System:
 
     def state_behind(self, text: str) -> str:
         r"""The state of which `S^*`, `\bar{S}` or `S_0` is a value, or that `text` is."""
+        if text in ("R_0", "R_e"):
+            return ""
         bare = _MARK.sub("", _ACCENT.sub(r"\1", text))
         return next((state for state in (text, bare, _LABEL.sub("", bare)) if state in self.rates), "")
 

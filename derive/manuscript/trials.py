@@ -10,7 +10,7 @@ from typing import Literal
 from derive.errors import DeriveError, InputError
 from derive.judge.claims import judge, premises_used
 from derive.judge.links import judge_link
-from derive.judge.outcomes import Link
+from derive.judge.outcomes import Link, combined
 from derive.latex.printer import to_latex
 from derive.latex.tree import Node, chain, free_names, integer, listing
 from derive.latex.vocabulary import Vocabulary
@@ -74,6 +74,11 @@ class Trial:
         own = self.unknowns[0] | free_names(listing(fact.statement for fact in self.equations))
         return bool(self.about) and not self.older and self.unknowns[1] <= own
 
+    @cached_property
+    def is_costly(self) -> bool:
+        nodes = listing((self.left, self.right, *(fact.statement for fact in self.facts))).walk()
+        return any(node.kind in ("int", "limit") or node.text == "inf" for node in nodes)
+
     @property
     def lopsided(self) -> frozenset[str]:
         return self.unknowns[0] ^ self.unknowns[1]
@@ -125,10 +130,11 @@ class Trial:
         text, statement = self.question.text.text, self.link.statement
         try:
             claim = Claim("", self.scope(domain))
-            outcome = judge_link(replace(self.link, scope=claim.scope))
+            residues = [Link(self.residue, "=", integer(0), claim.scope)] if self.residue else []
+            outcome = combined(map(judge_link, [replace(self.link, scope=claim.scope), *residues]))
         except DeriveError as error:
             return Result("", "undecided", getattr(error, "cause", str(error)), text)
-        premises = premises_used(statement, claim)
+        premises = premises_used(listing(filter(None, (statement, self.residue))), claim)
         uses, assumes = (
             tuple(dict.fromkeys(premise.source.text for premise in premises if premise.assumed == assumed))
             for assumed in (False, True)

@@ -78,7 +78,7 @@ def test_formulas_in_markdown(write, source, expected):
         (r"a &= b + \\ & c", ["a=b+c"]),
         (r"a &= b & c &= d", ["a=b", "c=d"]),
         (r"a = b, \quad c \le d \text{ and } e = f", ["a=b", r"c\led", "e=f"]),
-        (r"a &= b && \text{(since $c = d$)} \\ &= e & (f = g)", ["a=b=e"]),
+        (r"a &= b && \text{(since $c = d$)} \\ &= e & (f = g)", ["a=b=e", "c=d"]),
         (r"a &= 1 \text{ for } i = 2 \\ &= 3", ["a=1=3", "i=2"]),
         (r"100 \text{ cm} = 1 \text{ m}", [r"100\text{cm}=1\text{m}"]),
         (r"a = b \Rightarrow c = d", ["a=b", "c=d"]),

@@ -37,7 +37,7 @@ def test_the_patch_mends_the_authors_own_text(audited, tmp_path, monkeypatch, te
     "text",
     [
         r"\newcommand{\cross}{3x} \[ (x + 1)^2 = x^2 + \cross + 1 \]",
-        r"\newcommand{\twice}[1]{#1 + #1} \[ 4 + 6 = \twice{4} \]",
+        r"\newcommand{\twice}[1]{#1 + #1} \[ (x + 1)^2 = x^2 + \twice{x} + \twice{1} \]",
     ],
 )
 def test_no_patch_inside_a_macro(audited, text):
