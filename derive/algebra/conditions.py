@@ -6,6 +6,7 @@ They are inert, so that building or substituting into one never decides it.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from sympy import Basic, Expr, S
 
@@ -31,7 +32,12 @@ class Comparison(Condition):
     @property
     def gap(self) -> Expr:
         """Right minus left: positive when `Less` holds."""
-        return self.right - self.left
+        return _difference(self.right, self.left)
+
+
+@lru_cache(maxsize=8192)
+def _difference(right: Expr, left: Expr) -> Expr:
+    return right - left
 
 
 class Equal(Comparison):

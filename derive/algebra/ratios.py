@@ -87,7 +87,7 @@ class Ratio:
             common = top.gcd(bottom)
             top, bottom = top / common, bottom / common
         leading = bottom.leading_coefficient()
-        return Ratio(top / leading, bottom / leading)
+        return Ratio(top, bottom) if leading == 1 else Ratio(top / leading, bottom / leading)
 
     def is_zero(self) -> bool:
         return bool(self.top.is_zero())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import lru_cache
 from math import ceil, floor, inf
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -48,6 +49,7 @@ def _fraction(number: Expr) -> Fraction:
     return Fraction(int(number.p), int(number.q))
 
 
+@lru_cache(maxsize=8192)
 def _affine(term: Expr) -> tuple[Fraction, Fraction, Expr]:
     """The term as offset + scale * core, with the same core for all such multiples."""
     offset, rest = term.as_coeff_Add(rational=True)

@@ -9,7 +9,7 @@ A matrix is an `ImmutableMatrix`, and a list is a `Tuple`.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import sympy
@@ -212,7 +212,9 @@ def put(term: Term, values: Mapping[Term, Term]) -> Term:
 def _put(term: Term, values: Mapping[Term, Term]) -> Term:
     if term in values:
         return values[term]
-    if isinstance(term, sympy.MatrixBase):
+    if term.is_Atom:
+        return term
+    if term.is_Matrix:
         return term.applyfunc(lambda entry: _put(entry, values))
     if isinstance(term, Binder):
         inner = {key: value for key, value in values.items() if term.variable not in key.free_symbols}
@@ -226,18 +228,18 @@ def _put(term: Term, values: Mapping[Term, Term]) -> Term:
 
 def subterms(term: Term, kind: type | tuple[type, ...]) -> list[Term]:
     """The distinct subterms of that kind, outermost first, in an order that is the same on every run."""
-    found: dict[Term, None] = {}
-    seen: set[Term] = set()
+    return [part for part in _parts(term) if isinstance(part, kind)]
+
+
+@lru_cache(maxsize=2048)
+def _parts(term: Term) -> tuple[Term, ...]:
+    seen: dict[Term, None] = {}
     stack = [term]
     while stack:
-        current = stack.pop()
-        if current in seen:
-            continue
-        seen.add(current)
-        if isinstance(current, kind):
-            found[current] = None
-        stack.extend(reversed(list(current) if isinstance(current, sympy.MatrixBase) else current.args))
-    return list(found)
+        if (current := stack.pop()) not in seen:
+            seen[current] = None
+            stack.extend(reversed(list(current) if current.is_Matrix else current.args))
+    return tuple(seen)
 
 
 def symbols_of(*terms: Term) -> list[Symbol]:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import product
+from itertools import chain, product
 
 from derive.errors import DeriveError
 from derive.judge.claims import hear
@@ -96,20 +96,18 @@ def _is_heir(own: list[Failure], source: Claim, found: Result, earlier: Earlier)
 
 def _follows(own: list[Failure], slip: Link, allowed: Collection[str]) -> bool:
     links = {id(failure.link): failure for failure in own}.values()
-    return all(any(_standings(link, f) <= set(allowed) for link in as_printed(f.link, slip)) for f in links)
+    return all(any(_stands(link, f, allowed) for link in as_printed(f.link, slip)) for f in links)
 
 
-def _standings(link: Link, failure: Failure) -> set[str]:
-    def at_points() -> Iterator[str]:
-        # The points are the claim's own: in the amended scope, a side relation could pin them down.
-        printed, staged = failure.stage(failure.link), failure.stage(link)
-        for point in (failure.point, *(failure.others or points(printed.statement, printed.scope, _CHECKS))):
-            yield from (cell.standing for cell in trial(staged, point))
-
+def _stands(link: Link, failure: Failure, allowed: Collection[str]) -> bool:
+    """How the amended link fares. The points are the claim's own, since an amended relation could pin them."""
     try:
-        return set(at_points())
+        printed, staged = failure.stage(failure.link), failure.stage(link)
+        others = failure.others or points(printed.statement, printed.scope, _CHECKS)
+        trials = (trial(staged, point) for point in chain([failure.point], others))
+        return all(cell.standing in allowed for cells in trials for cell in cells)
     except DeriveError:
-        return {"unknown"}
+        return False
 
 
 def _follows_from_inequality(link: Link, slip: Link) -> bool:
@@ -129,7 +127,7 @@ def _same_input(own: list[Failure], slip: Link, source: Claim, found: Result) ->
     if mistyped is None or mistyped.premise not in shared:
         return False
     scope = amended(link.scope, mistyped)
-    return all(_standings(replace(f.link, scope=scope), f) <= {*SOUND, "rounding"} for f in own)
+    return all(_stands(replace(f.link, scope=scope), f, (*SOUND, "rounding")) for f in own)
 
 
 def _tabulates(failure: Failure, slip: Link, earlier: Earlier) -> bool:

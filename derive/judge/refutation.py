@@ -113,14 +113,14 @@ def decide(link: Link, goal: Goal | None = None) -> Outcome:
         evidence.gather(_proposed(link))
     if evidence.standings() & {"wrong", "rounding"}:
         return _refuted(evidence, goal)
-    if evidence.passed < min(FEWEST_TESTS, evidence.tried):
-        return Outcome("undecided", evidence.obstacle)
     far = Evidence(link)
     if not approximate and link.relation != "approx":
         far.gather(_far_out(far), enough=0)
     if "wrong" in far.standings():
         return _refuted(far, goal)
     passed = evidence.passed + far.passed
+    if passed < min(FEWEST_TESTS, evidence.tried):
+        return Outcome("undecided", evidence.obstacle)
     method = "evaluated directly" if evidence.tried == 1 else f"no failure at {passed} points"
     method += ", to the precision of the printed inputs" if "near" in evidence.standings() else ""
     return Outcome("tested", method, excluded=_hole(evidence), approximate=approximate)

@@ -23,7 +23,7 @@ from derive.latex import tree
 from derive.latex.printer import to_latex
 from derive.latex.tree import Node
 from derive.numeric.arrays import is_array
-from derive.numeric.values import Point, Value, is_exact
+from derive.numeric.values import Point, Value, exact, is_exact
 from derive.paper.model import Scope
 from derive.results import Edit
 from derive.rules.lowering import rests_on_recurrence
@@ -269,6 +269,8 @@ class _Side:
         search = self.search
         # One unit in the last of many places does not speak against an edit of the formula.
         allowed = (*SOUND, "rounding") if search.significant >= 6 else SOUND
+        if not search.allowance.trial(link.scope, partial(_may_be_the_limit, link, search.failure.point)):
+            return False
         for point, _ in search.as_printed:
             found = search.allowance.trial(link.scope, partial(trial, link, point))
             if found is None and point is search.failure.point:
@@ -277,6 +279,17 @@ class _Side:
             if any(cell.standing not in allowed for cell in own):
                 return False
         return True
+
+
+def _may_be_the_limit(link: Link, point: Point) -> bool:
+    """One value far out rules most edits out, at a hundredth of the cost of the limit."""
+    if link.left.kind != "limit" or link.left.args[2].text != "inf":
+        return True
+    body, variable, _ = link.left.args
+    evaluator = evaluator_for(link.scope)
+    far = _to_complex(evaluator.value(body, {**point, variable.text: exact(10**15)}))
+    wanted = _to_complex(evaluator.value(link.right, point))
+    return far is None or wanted is None or abs(far - wanted) < 1e-3 * (1 + abs(wanted))
 
 
 def _moves_recurrence(change: Change, node: Node, scope: Scope) -> bool:
