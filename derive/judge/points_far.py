@@ -7,9 +7,10 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import zip_longest
 
-from derive.judge.points import complete
+from derive.judge.points import complete, points
 from derive.judge.points_domain import NO_VALUE, domain_of
-from derive.latex.tree import BLANK, Node, listing
+from derive.latex.tree import BLANK, Node, listing, subscripted
+from derive.numeric.demands import demands, is_unknown
 from derive.numeric.values import Point, exact
 from derive.paper.dependence import premises_behind
 from derive.paper.model import Scope
@@ -32,6 +33,8 @@ def _far_points(statement: Node, scope: Scope) -> Iterator[Point]:
     formulas = listing((statement, *(premise.statement for premise in premises_behind(statement, scope))))
     if domain.costly or domain.families or any(map(_is_estimated, formulas.walk())):
         return
+    if data := _signed_data(formulas, scope):
+        yield from ({**data, **point} for point in points(statement, scope, 2))
     numbers = _numbers(listing((formulas, *(each.statement for each in domain.constraints))))
     columns = [
         [(name, value) for value in (_wholes if name in domain.integers else _reals)(numbers)]
@@ -41,6 +44,21 @@ def _far_points(statement: Node, scope: Scope) -> Iterator[Point]:
     for name, value in choices[:_MOST_POINTS]:
         if (point := complete({name: exact(value)}, statement, scope, hurry=True)) is not None:
             yield point
+
+
+def _signed_data(formulas: Node, scope: Scope) -> Point:
+    """Values of both signs for data such as x_i that no premise restricts. The stock ones are positive."""
+    restricted = {family for demand in demands(scope) for family in demand.families}
+    families = {node.family for node in formulas.walk() if node.kind == "ref" and not node.args[1].args}
+    heads = sorted(
+        head for head, count in families - restricted if count == 1 and is_unknown((head, 1), scope)
+    )
+    data = {
+        subscripted(head, [index]): exact((-1) ** index * (index + place + 1))
+        for place, head in enumerate(heads)
+        for index in range(_COUNTS[0])
+    }
+    return {name: value for name, value in data.items() if name not in scope.names}
 
 
 def _is_estimated(node: Node) -> bool:

@@ -8,7 +8,7 @@ from derive.latex.ellipses import with_products, with_sums
 from derive.latex.operands import Operands
 from derive.latex.symbols import SIGNS, TIMES
 from derive.latex.tokens import BIG_OPERATORS, after_script, level, starts_operand
-from derive.latex.tree import Node, free_names, integer
+from derive.latex.tree import Node, free_names, integer, name
 
 _SLASHES = ("/", r"\div")
 _POSTFIX = frozenset({"^", "**", "!", r"\%", "'", r"\top"})
@@ -171,6 +171,8 @@ class Expressions(Operands):
         if mark.text == r"\top" or self.take_transpose(node):
             return self.node("call", (node,), start, "transpose")
         power = self.node("pow", (node, self.script()), start)
+        if node == Node("const", (), "e") and _is_phase(power.args[1]):
+            self.doubts.learn("phase")
         if self.token.text == "^":
             raise self.fail("a second superscript needs braces or brackets")
         return power
@@ -212,6 +214,16 @@ class Expressions(Operands):
         return derivatives.differentiated(
             self, node, derivatives.primed_by(self, node), integer(order), start, True
         )
+
+
+def _is_phase(exponent: Node) -> bool:
+    factors = _factors(exponent)
+    return len(factors) > 1 and name("i") in factors
+
+
+def _factors(node: Node) -> list[Node]:
+    parts = node.args if node.kind in ("mul", "neg") else node.args[:1] if node.kind == "div" else ()
+    return [factor for part in parts for factor in _factors(part)] or [node]
 
 
 def _has_number_term(node: Node) -> bool:

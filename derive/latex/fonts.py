@@ -11,6 +11,7 @@ from derive.latex.tokens import CELL, QUAD, ROW, SPACE, THIN, ends_operand
 
 _BRACED_WORD = re.compile(r"\s*\{([A-Za-z]+)\}")
 _ONLY_SCRIPTS = re.compile(r"(\s*(_\s*(\w|\\[A-Za-z]+|\{[^{}]*\})|\^\s*(\*|\{\*\})))+\s*\}")
+_PARITY = re.compile(r"(?:(for|for all|if|when) |is )?(even|odd)")
 _MONEY = re.compile(r"\s*\\\$([0-9]+(,[0-9]{3})*(\.[0-9]+)?)\s*")
 _REMARK = re.compile(r"\(?\s*(by|from|using|see)\b[^$]*", re.IGNORECASE)
 
@@ -102,6 +103,10 @@ class Fonts(Scanner):
             self.emit("fn", symbols.FUNCTION_WORDS[word], start)
         elif bare in symbols.CONNECTIVES:
             self.emit("", symbols.CONNECTIVES[bare], start)
+        elif parity := _PARITY.fullmatch(bare):
+            if parity[1]:
+                self.emit("", r"\for", start)
+            self.emit("rel", parity[2], start)
         elif word in ("d", "e", "i") or word in LETTERS:
             self.emit("sym", word, start, "upright")
         elif re.fullmatch(r"[0-9]+(\.[0-9]+)?", word):

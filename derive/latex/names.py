@@ -301,10 +301,11 @@ def _is_constant(cursor: Cursor, letter: str, token: Token) -> bool:
         return True
     if cursor.is_variable(letter) or doubts.knows("index", letter):
         return False
+    if letter == "i" and doubts.knows("phase"):  # in e^{ix}, a real i would hide the branches
+        return True
     meaning = "the imaginary unit" if letter == "i" else "the constant"
-    return doubts.choose(
-        ("constant", letter), letter != "i", f"{letter} as {meaning}", f"{letter} as a variable", True
-    )
+    notes = f"{letter} as {meaning}", f"{letter} as a variable"
+    return doubts.choose(("constant", letter), letter != "i", *notes, True)
 
 
 def primed(cursor: Cursor, node: Node, order: Node, start: int) -> Node:

@@ -12,7 +12,7 @@ from derive.latex.ellipses import with_spreads
 from derive.latex.functions import read_function
 from derive.latex.grids import read_grid
 from derive.latex.names import read_arguments, read_name
-from derive.latex.symbols import DOT_ORDERS, SIGNS
+from derive.latex.symbols import DOT_ORDERS, SIGNS, TIMES
 from derive.latex.tokens import Token, after_script, starts_operand
 from derive.latex.tree import Node, integer, listing
 from derive.limits import LIMITS, require
@@ -106,6 +106,8 @@ class Operands(Cursor):
         return reader(self)
 
     def number(self) -> Node:
+        if self.token.text == "100" and self.makes_a_percentage():
+            return spanning("percent", (self.digits(),))
         node = self.digits()
         if self.token.text == r"\dots" and "." in node.text and not starts_operand(self.peek()):
             return self.cut_short(node)
@@ -118,6 +120,15 @@ class Operands(Cursor):
                 scale = self.node("pow", (integer(10), self.signed(self.digits)), found.start())
                 return spanning("mul", (node, scale))
         return node
+
+    def makes_a_percentage(self) -> bool:
+        r"""The 100 of `5/20 \times 100 = 25\%` is 100%."""
+        texts = [token.text for token in self.tokens[self.position + 1 :]]
+        is_factor = texts[0] in TIMES or self.tokens[self.position - 1].text in TIMES
+        relations = [place for place, text in enumerate(texts) if text in ("=", "approx")]
+        if not is_factor or not relations or r"\%" in texts[: relations[0]] or r"\%" not in texts:
+            return False
+        return self.doubts.choose("hundred", True, "100 as 100%", "100 as a number", True)
 
     def cut_short(self, number: Node) -> Node:
         """`0.666\\dots` is cut off and not rounded, so it may round to the next number up."""

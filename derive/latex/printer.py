@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from derive.latex.ellipses import spread_item
-from derive.latex.symbols import COMMAND_FUNCTIONS, RELATION_SPELLINGS
+from derive.latex.symbols import COMMAND_FUNCTIONS, RELATION_SPELLINGS, SLOT
 from derive.latex.tree import BLANK, Node, free_names, integer
 
 # How tightly each kind holds together. A part is bracketed where a tighter one is needed.
@@ -69,7 +69,7 @@ def _upright(word: str, command: str) -> str:
 
 def _ref(node: Node, primes: str = "") -> str:
     if node.text.endswith(")"):  # a statistic, whose text already shows what it depends on
-        return node.text
+        return node.text.replace(SLOT, _commas(node.slots))
     indices, arguments = node.args
     base, caret, marks = node.text.partition("^")
     text = f"{base}_{{{_commas(indices.args, ',')}}}{caret}{marks}" if indices.args else node.text

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from derive.latex.cursor import INFINITY, Cursor, spanning
 from derive.latex.ellipses import fresh_index, with_spreads
 from derive.latex.linear import Linear, linear
@@ -13,6 +15,24 @@ _SETS = {
     for letter in "ZNRC"
     for spelling in (letter, rf"\mathbb{{{letter}}}", rf"\mathbf{{{letter}}}")
 }
+_FROM_ZERO = "N0"  # the tree has no such set, so `spelled_out` replaces it
+
+
+def spelled_out(chain: Node) -> list[Node]:
+    r"""`n \in \mathbb{N}_0` as two conditions. Any other chain is left as it is."""
+    *_, subject, _, domain = chain.args
+    if domain != Node("set", (), _FROM_ZERO):
+        return [chain]
+    whole = chain.with_args((*chain.args[:-1], replace(domain, text="Z")))
+    return [whole, chain.with_args((subject, Node("rel", (), ">="), integer(0)))]
+
+
+def with_parity(cursor: Cursor, subject: Node, word: str) -> list[Node]:
+    """The chains that say `n even` or `n odd`."""
+    even = subject if word == "even" else Node("add", (subject, integer(1)))
+    whole = Node("rel", (), "in"), Node("set", (), "Z")
+    members = subject, Node("div", (even, integer(2)))
+    return [cursor.node("chain", (member, *whole), subject.outer[0]) for member in members]
 
 
 def read_set(cursor: Cursor) -> Node:
@@ -51,11 +71,10 @@ def _restricted(cursor: Cursor, letter: str, start: int) -> Node:
     script = "".join(token.text for token in cursor.tokens[cursor.position + 1 : after]).strip("{}")
     if letter in "NZ" and script in ("+", ">0", ">=1") or letter == "N" and script == "*":
         cursor.move_to(after)
-        index = fresh_index([])
-        return cursor.node("list", (Node("spread", (index, index, integer(1), INFINITY)),), start)
+        return cursor.node("set", (), start, "N")
     if letter == "N" and script == "0" or letter in "NZ" and script == ">=0":
         cursor.move_to(after)
-        return cursor.node("set", (), start, "N")
+        return cursor.node("set", (), start, _FROM_ZERO)
     if letter == "R" and script in ("+", ">0", ">=0"):
         cursor.move_to(after)
         return cursor.node("interval", (integer(0), INFINITY), start, "[)" if script == ">=0" else "()")

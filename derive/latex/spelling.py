@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from derive.latex.cursor import Cursor
-from derive.latex.symbols import COMMAND_FUNCTIONS, RELATION_SPELLINGS
+from derive.latex.symbols import COMMAND_FUNCTIONS, PARITIES, RELATION_SPELLINGS
 from derive.latex.tokens import Token
 
 _ONE_TOKEN = re.compile(r"[^\\]|\\[A-Za-z]+")
@@ -41,9 +41,9 @@ def _is_lone(pair: Sequence[Token]) -> bool:
 def _spelled(token: Token, cursor: Cursor) -> str:
     if token.kind == "unknown" or token.text in (r"\begin", r"\end", r"\left.", r"\right|", "&", "\\\\"):
         raise cursor.fail(f"cannot read {ascii(cursor.spelling(token))[1:-1]} in a name", token.start)
-    if token.kind == "rel":
+    if token.kind == "rel" and token.text not in PARITIES:
         return RELATION_SPELLINGS[token.text][0]
-    if token.kind == "prose":
+    if token.kind in ("prose", "rel"):
         return rf"\text{{ {' '.join(re.findall('[A-Za-z0-9]+', token.text))} }}"
     if token.kind in ("fn", "op", "word"):
         is_command = token.text in COMMAND_FUNCTIONS and token.text not in ("min", "max")

@@ -10,7 +10,8 @@ from derive.latex.items import ARROWS, INTRODUCERS, JOINERS, Items
 from derive.latex.layout import BREAK, is_bracketed_condition
 from derive.latex.linear import linear
 from derive.latex.names import read_variable
-from derive.latex.ranges import as_conditions, read_set
+from derive.latex.ranges import as_conditions, read_set, spelled_out, with_parity
+from derive.latex.symbols import PARITIES
 from derive.latex.tokens import QUAD, ROW, WIDE, level
 from derive.latex.tree import Node, free_names
 
@@ -232,6 +233,9 @@ class Statements(Items):
 
     def related(self, is_condition: bool) -> list[Node]:
         """One chain; or several, for `a, b > 0` and for `r = 1, \\dots, n`."""
+        if self.token.text in PARITIES:
+            word = self.advance().text
+            return with_parity(self, self.expression(), word)
         subjects = [self.expression()]
         while self.token.text == "," and self.relation_ahead():
             self.advance()
@@ -239,6 +243,9 @@ class Statements(Items):
         subjects = with_spreads(self, subjects)
         if self.token.kind != "rel":
             raise self.unexpected("a relation such as =")
+        if self.token.text in PARITIES:
+            word = self.advance().text
+            return [chain for subject in subjects for chain in with_parity(self, subject, word)]
         first = self.chain(subjects[-1], is_condition)
         if first.relations[-1] in ("=", "approx") and self.at_more_values():
             values = self.values(first.args[-1], False)
@@ -252,7 +259,7 @@ class Statements(Items):
                 return [spanning("chain", (spanning("list", subjects), *first.args[1:-1], row))]
             return [spanning("chain", (*first.args[:-1], row))]
         chains = [spanning("chain", (subject, *first.args[1:])) for subject in subjects]
-        return [self.for_each_item(chain) for chain in chains]
+        return [part for chain in chains for part in spelled_out(self.for_each_item(chain))]
 
     def for_each_item(self, chain: Node) -> Node:
         if chain.args[0].kind == "spread":
@@ -264,6 +271,8 @@ class Statements(Items):
         while self.token.kind == "rel" and not (is_condition and len(parts) > 1 and self.token.gap & ROW):
             if len(parts) > 1 and self.token.gap & ROW and self.follows_bound(parts):
                 break
+            if self.token.text in PARITIES:
+                raise self.fail(f"cannot tell what is {self.token.text}")
             token = self.advance()
             parts.append(self.node("rel", (), token.start, token.text))
             parts.append(read_set(self) if token.text == "in" else self.expression())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from derive.latex.cursor import Cursor
 from derive.latex.spelling import canonical
-from derive.latex.symbols import BRACKETS, STATISTICS
+from derive.latex.symbols import BRACKETS, SLOT, STATISTICS
 from derive.latex.tokens import WIDE, Token, closer
 from derive.latex.tree import Node, listing, name
 
@@ -24,12 +24,29 @@ def read_statistic(cursor: Cursor, head: Token) -> Node | None:
         or not _is_random(cursor, head.text, inside)
     ):
         return None
+    if found := _at_a_value(cursor, head, inside):
+        return found
     text = f"{head.text}({canonical(inside, cursor)})"
     cursor.move_to(last + 1)
     varying = sorted({token.text for token in inside}.intersection(cursor.bound + cursor.counters))
     if varying:  # it must not pass for a constant of the sum or integral that it stands in
         return cursor.node("ref", (listing(()), listing(map(name, varying))), head.start, text)
     return cursor.node("name", (), head.start, text)
+
+
+def _at_a_value(cursor: Cursor, head: Token, inside: list[Token]) -> Node | None:
+    """`P(X = 2)`, where a premise gives `P(X = k)` for every k."""
+    signs = [place for place, token in enumerate(inside) if token.text == "="]
+    if len(signs) != 1 or any(token.text in (",", "|", r"\mid") for token in inside[signs[0] :]):
+        return None
+    text = f"{head.text}({canonical(inside[: signs[0] + 1], cursor)}{SLOT})"
+    if (text, 0) not in cursor.vocabulary.families:
+        return None
+    opening = cursor.token
+    cursor.move_to(cursor.position + signs[0] + 2)
+    value = cursor.expression()
+    cursor.close(opening)
+    return cursor.node("ref", (listing(()), listing((value,))), head.start, text)
 
 
 def _is_random(cursor: Cursor, head: str, inside: list[Token]) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -13,11 +14,13 @@ from derive.latex.names import RAISED, read_name
 from derive.latex.printer import to_latex
 from derive.latex.reader import read
 from derive.latex.statements import Statements
+from derive.latex.symbols import SLOT
 from derive.latex.tokens import Token, after_script, closer
 from derive.latex.tree import STATEMENTS, Node, free_names, subscripted
 from derive.latex.vocabulary import Family, Vocabulary
 
 _COUNTING_LETTERS = frozenset("ijklmnrs")
+_AT_A_LETTER = re.compile(r"([^=]+=)([a-z])\)")
 _MOST_ROUNDS = 4
 _ARRAY_KINDS = ("matrix", "list", "each")
 
@@ -26,15 +29,19 @@ def survey(premise_texts: Iterable[str], vocabulary: Vocabulary) -> Vocabulary:
     """`vocabulary` with what the premises add. One that cannot be read is passed over."""
     texts = list(premise_texts)
     trees = _trees(texts, vocabulary)
+    vocabulary = _with_distributions(trees, vocabulary)
     known = _with_arrays(trees, _with_domains(trees, vocabulary))
-    for _ in range(_MOST_ROUNDS):  # a family seen in one premise changes how the others read
+    for turn in range(_MOST_ROUNDS):  # a family seen in one premise changes how the others read
         settled = {
             family: names for family, names in known.families.items() if family[1] or "_" not in family[0]
         }
         known = _with_heads(texts, replace(known, families={**vocabulary.families, **settled}))
         trees = _trees(texts, known)
         before, known = known, _with_families(trees, _with_arrays(trees, known))
-        if known == before:
+        # `p_s(0) = ...` was a function of its own until a later premise gave p an index.
+        stems = (head.partition("_")[0] for head, count in known.families if "_" in head and not count)
+        split = not turn and any((stem, 1) in known.families for stem in stems)
+        if known == before and not split:
             break
     return _with_variables(trees, known)
 
@@ -86,6 +93,16 @@ def _with_domains(trees: list[Node], known: Vocabulary) -> Vocabulary:
                 integers.add(chain.args[0].text)
     plain = {name for name in variables if "_" not in name and (name, 0) not in known.families}
     return replace(known, integers=known.integers | integers, variables=known.variables | integers | plain)
+
+
+def _with_distributions(trees: list[Node], known: Vocabulary) -> Vocabulary:
+    """`P(X = k) = p q^k` defines a function of k."""
+    families = dict(known.families)
+    for chain in (chain for tree in trees for chain in _asserted(tree) if chain.relations[0] == "="):
+        found = _AT_A_LETTER.fullmatch(chain.args[0].text)
+        if found and found[2] in free_names(chain.args[2]):
+            families[f"{found[1]}{SLOT})", 0] = (found[2],)
+    return replace(known, families=families)
 
 
 def _is_whole(domain: Node) -> bool:

@@ -89,6 +89,7 @@ FUNCTION_COMMANDS = {f"\\{word}": word for word in (*COMMAND_FUNCTIONS, "coth")}
 SPECIAL_FUNCTIONS = {(r"\Gamma", 1): "Gamma", (r"\psi", 1): "psi", (r"\mathrm{B}", 2): "Beta"}
 # Heads whose argument may be a random variable or an event.
 STATISTICS_WORDS = ("Var", "var", "Cov", "cov", "Corr", "Prob", "Pr", "SD")
+SLOT = "•"  # where the argument goes in the name of a function such as P(X = •)
 STATISTICS = frozenset(
     {r"\Pr", r"\mathbb{E}", r"\mathbb{P}", r"\mathbb{V}"}
     | {rf"\mathrm{{{word}}}" for word in ("E", "P", *STATISTICS_WORDS)}
@@ -178,6 +179,7 @@ _CONNECTIVES = {
     r"\implies": ("so", "hence", "thus", "therefore", "then", "and so", "so that", "and hence", "and thus"),
     r"\iff": ("iff", "if and only if", "or equivalently", "i.e", "that is"),
 }
+PARITIES = ("even", "odd")  # each is a relation with nothing on its other side
 CONNECTIVES = {phrase: mark for mark, phrases in _CONNECTIVES.items() for phrase in phrases}
 
 # Layout that means nothing: commands alone, and commands with one argument.

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from derive.latex.printer import ATOM, OPEN, POWER, PRODUCT, SIGNED, SUM, spread_ends, tightness
+from derive.latex.symbols import SLOT
 from derive.latex.transliteration import RELATION_SIGNS, raised, transliterate
 from derive.latex.tree import Node, integer
 
@@ -57,7 +58,7 @@ def _lowered(text: str) -> str:
 
 def _ref(node: Node, primes: str = "") -> str:
     if node.text.endswith(")"):
-        return _name(node.text)
+        return _name(node.text).replace(SLOT, _commas(node.slots))
     indices, arguments = node.args
     base, caret, marks = node.text.partition("^")
     text = (

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from flint import acb, arb, fmpq
 
-from derive.errors import Unsupported
+from derive.errors import Undefined, Unsupported
 from derive.latex.tree import Node
 from derive.numeric.arrays import Matrix, Vector, is_array
 from derive.numeric.jets import Jet, constant
@@ -20,6 +20,14 @@ if TYPE_CHECKING:
 # An estimated error is multiplied by this, so that a gap must be far beyond it to count as a difference.
 SAFETY = 1000
 FAR_PRECISION = 4096  # bits, for values astronomically close to the point of a limit
+
+
+class Divergent(Undefined):
+    """`sign` is that of the infinity to which a series grows, or 0 if it oscillates."""
+
+    def __init__(self, reason: str, sign: int = 0) -> None:
+        super().__init__(reason)
+        self.sign = sign
 
 
 def begin_estimate(evaluator: Evaluator) -> None:

@@ -161,7 +161,7 @@ class Evaluator:
             if count and all(map(is_whole, slots)):
                 name = subscripted(head, slots)
                 if name in point or name in self.scope.names:
-                    return self.named(name, point)
+                    return self.made_up.noted(name, point[name]) if name in point else self.named(name, point)
             if head in self.scope.vocabulary.arrays or is_array(point.get(head)):
                 return entry(self.named(head, point), [whole(slot, "an index") for slot in slots])
         return self.made_up.value(family, slots)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from itertools import permutations
 
 from flint import fmpq
 
@@ -43,6 +44,7 @@ _FUNCTIONS = (
     r"-A \exp(S/B) - \exp(T)",
 )
 STYLES = range(len(_DATA))
+_ORDERS = tuple(permutations(range(6)))
 
 
 def datum(style: int, label: str, indices: Sequence[int]) -> Value:
@@ -57,8 +59,10 @@ def datum(style: int, label: str, indices: Sequence[int]) -> Value:
 
 
 @lru_cache(maxsize=1024)
-def _shuffle(label: str, block: int) -> tuple[int, list[int]]:
-    return random.Random(label).randint(1, 4), random.Random(f"{label}/{block}").sample(range(6), 6)
+def _shuffle(label: str, block: int) -> tuple[int, Sequence[int]]:
+    """The order is not left to chance, which could give x_i and y_i the same first values."""
+    place = 247 * sum(label.encode()) + 101 * block
+    return random.Random(label).randint(1, 4), _ORDERS[place % len(_ORDERS)]
 
 
 @lru_cache(maxsize=1024)

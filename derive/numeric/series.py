@@ -10,7 +10,16 @@ from typing import TYPE_CHECKING
 from flint import acb, arb
 
 from derive.errors import LimitError, Undefined, Unsupported
-from derive.numeric.estimates import SAFETY, begin_estimate, numbers_in, numberwise, size, sure_size, widened
+from derive.numeric.estimates import (
+    SAFETY,
+    Divergent,
+    begin_estimate,
+    numbers_in,
+    numberwise,
+    size,
+    sure_size,
+    widened,
+)
 from derive.numeric.scalars import ZERO, Value, finite, is_zero
 
 if TYPE_CHECKING:
@@ -18,6 +27,8 @@ if TYPE_CHECKING:
 
 _MOST_TERMS = 4000
 _FAR = 1 << 40, 1 << 80
+_BEYOND = 1 << 400
+_LEEWAY = 1 + 1e-7
 _LEVIN_ORDER = 20
 _NOT_CLEAR = "a series does not settle clearly enough to be summed"
 
@@ -87,10 +98,15 @@ class Series:
             or (after * 2 < before and _alternate(far))
         ):
             return True
-        if max(map(sure_size, far)) * 1.001 > before:
-            raise Undefined("a series diverges: its terms do not tend to zero")
-        if max(map(sure_size, far)) * _FAR[1] * 1.001 > before * _FAR[0] and _keep_sign(near + far):
-            raise Undefined("a series diverges: its terms shrink too slowly")
+        # (ln k)^50 / k^2 is still rising at the far terms, so those beyond them have a veto.
+        last, index = (beyond, _BEYOND) if (beyond := self._far(_BEYOND)) else (far, _FAR[1])
+        level = min(max(map(sure_size, terms)) for terms in (far, last)) * _LEEWAY
+        sign = _common_sign(near + far + last)
+        if level > before:
+            raise Divergent("a series diverges: its terms do not tend to zero", sign)
+        spans = ((far, _FAR[1]), (last, index))
+        if sign and all(max(map(sure_size, terms)) * at * _LEEWAY > before * _FAR[0] for terms, at in spans):
+            raise Divergent("a series diverges: its terms shrink too slowly", sign)
         raise Unsupported(_NOT_CLEAR)
 
     def _level(self, fraction: float) -> arb:
@@ -135,8 +151,11 @@ def _alternate(terms: Sequence[Value]) -> bool:
     return len(leading) > 1 and all((a * b).real < 0 for a, b in pairwise(leading))
 
 
-def _keep_sign(terms: Sequence[Value]) -> bool:
-    return all((a * b).real > 0 and b.imag.is_zero() for a, b in pairwise(_leading(terms)))
+def _common_sign(terms: Sequence[Value]) -> int:
+    """1 or -1 if the terms are real and all have that sign, and otherwise 0."""
+    leading = _leading(terms)
+    signs = (s for s in (1, -1) if all((s * term).real > 0 and term.imag.is_zero() for term in leading))
+    return next(signs, 0)
 
 
 def _accelerated(terms: Sequence[Value]) -> Value:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from derive.errors import Undefined, Unsupported
 from derive.latex.tree import Node
-from derive.numeric.estimates import horizon
+from derive.numeric.estimates import Divergent, horizon
 from derive.numeric.functions import call
 from derive.numeric.powers import exp, shortened
 from derive.numeric.scalars import ONE, ZERO, Infinity, Value, whole
@@ -32,7 +32,13 @@ def total(evaluator: Evaluator, node: Node, point: Point) -> Value:
         return _over_support(evaluator, term, horizon(node, point))
     low, high = _limits(evaluator, node, point)
     if type(low) is Infinity or type(high) is Infinity:
-        return _endless(evaluator, term, low, high, horizon(node, point))
+        try:
+            return _endless(evaluator, term, low, high, horizon(node, point))
+        except Divergent as divergence:
+            # With a variable in it, it is a formula that holds where it converges, or a formal series.
+            if point or not divergence.sign or type(low) is type(high):
+                raise
+            return Infinity(divergence.sign)
     result = ZERO
     for k in _indices(evaluator, low, high):
         result = result + term(k)

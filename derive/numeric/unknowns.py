@@ -81,6 +81,12 @@ class MadeUp:
         finally:
             self._record = None
 
+    def noted(self, name: str, value: Value) -> Value:
+        """A datum that the point itself gives."""
+        if self._record is not None:
+            self._record[name] = show(constant(value))
+        return value
+
     def variable(self, node: Node, point: Point) -> str:
         """The name under which a datum such as x_i can be differentiated by."""
         if node.family in self._evaluator.scope.families or node.args[1].args:

@@ -15,6 +15,7 @@ from derive.latex.tree import Node, substitute
 from derive.latex.vocabulary import Vocabulary
 from derive.paper.draft import assemble
 from derive.paper.formulas import placed, read_formula, refusal
+from derive.paper.implicit import with_explicit_recurrences
 from derive.paper.links import links, unguarded
 from derive.paper.model import Formula, Model, Premise, Scope
 from derive.paper.models import declare_model, find_states, state_of, with_model
@@ -55,7 +56,7 @@ def extend(
     models, others = _gather_odes(
         scope, vocabulary, [link for premise in premises for link in links(premise)]
     )
-    return assemble(scope, vocabulary, premises, others, models)
+    return assemble(scope, vocabulary, premises, with_explicit_recurrences(others, scope), models)
 
 
 def blank_scope() -> Scope:

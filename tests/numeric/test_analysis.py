@@ -64,9 +64,7 @@ def test_known_value(bench, text, expected):
 @pytest.mark.parametrize(
     "text",
     [
-        r"\sum_{k=1}^{\infty} 1/k",
         r"\sum_{k=0}^{\infty} (-1)^k",
-        r"\sum_{k=0}^{\infty} 1.001^k",
         r"\sum_{k=0}^{\infty} k! \, (-1/500)^k",
         r"\sum_{k=2}^{\infty} \frac{1}{k \ln k}",
         r"\sum_k 1/k^2",

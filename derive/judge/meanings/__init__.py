@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from derive.judge.meanings import arrays, customs, motion, starts
+from derive.judge.meanings import arrays, customs, data, functions, motion, starts
 from derive.judge.meanings.decision import Decision
 from derive.judge.outcomes import Link, Outcome
 
 
 def with_meanings(link: Link, decide: Decision) -> Outcome:
     """`decide` judges a link with its letters at face value."""
-    link = customs.with_complex_parts(link)
+    link = data.with_premises_on_each(customs.with_complex_parts(link))
+    if outcome := functions.with_functions(link, decide) or starts.with_any_start(link, decide):
+        return outcome
     outcome = arrays.reconsidered(link, decide(link), decide)
-    if outcome.verdict == "undecided":
-        return starts.reconsidered(link, decide) or outcome
     if outcome.verdict == "wrong":
-        return motion.reconsidered(link, decide) or customs.reconsidered(link, decide) or outcome
+        other = functions.reconsidered(link) or motion.reconsidered(link, decide)
+        return other or customs.reconsidered(link, decide) or outcome
     return outcome

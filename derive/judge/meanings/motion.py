@@ -1,4 +1,4 @@
-"""Letters that depend on one another: a state on time and on where it started, y on x along a curve."""
+"""The states of a model, which depend on time and on where they started."""
 
 from __future__ import annotations
 
@@ -8,31 +8,14 @@ from derive.judge.meanings.decision import Decision, decide_staged, noting, unme
 from derive.judge.outcomes import Link, Outcome
 from derive.latex import tree
 from derive.latex.tree import Node, free_names
-from derive.paper.dependence import constraints, time_derivative, variables
+from derive.paper.dependence import time_derivative, variables
 from derive.paper.model import Scope
 
 _TIME = tree.name("t")
 
 
 def reconsidered(link: Link, decide: Decision) -> Outcome | None:
-    """For a link that fails at a point where each letter was given a value of its own."""
-    return _along_a_curve(link) or _along_a_trajectory(link, decide)
-
-
-def _along_a_curve(link: Link) -> Outcome | None:
-    slopes = [node.args for node in link.statement.walk() if node.kind == "diff"]
-    for body, variable, _ in slopes:
-        if body.kind == "name" and body.text not in link.scope.names and body != variable:
-            tied = (each for each in constraints(body, link.scope) if each in link.scope.relations)
-            if any({body.text, variable.text} <= variables(each.statement, link.scope) for each in tied):
-                return Outcome(
-                    "undecided",
-                    f"a side relation ties ${body.text}$ to ${variable.text}$; define one by the other",
-                )
-    return None
-
-
-def _along_a_trajectory(link: Link, decide: Decision) -> Outcome | None:
+    """For a link that fails at a point where t and each state were given values of their own."""
     scope = link.scope
     states = {state for model in scope.models.values() for state in model.states}
     if not states or any(node.kind in ("prime", "op") for node in link.statement.walk()):

@@ -4,60 +4,57 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from derive.errors import DeriveError, Undefined
-from derive.judge.meanings.decision import Decision, granting, listed, noting
-from derive.judge.outcomes import Link, Outcome, evaluator_for
-from derive.judge.points import points
+from derive.judge.meanings.decision import Decision, decide_staged, granting, listed, noting
+from derive.judge.outcomes import Link, Outcome
 from derive.latex import tree
 from derive.latex.printer import to_latex
 from derive.latex.tree import Node
+from derive.paper.implicit import explicit, order
+from derive.paper.model import Scope
 
-_MOST_STARTS = 4
+_STAND_IN = "start"
 
 
-def reconsidered(link: Link, decide: Decision) -> Outcome | None:
-    firsts = sorted(_firsts(link), key=lambda node: (int(node.slots[0].text), node.text))
-    lowest = {node.family: node for node in reversed(firsts)}.values()
+def with_any_start(link: Link, decide: Decision) -> Outcome | None:
+    """The lowest numbered term in the link is taken as the first."""
+    numbered = {node for node in link.statement.walk() if node.kind == "ref" and _number(node) is not None}
+    firsts = {node.family: node for node in sorted(numbered, key=lambda node: -(_number(node) or 0))}
     shown: dict[str, str] = {}
-    opened = link
-    for step in range(_MOST_STARTS):
-        for first in lowest:
+    premises = []
+    for family, first in sorted(firsts.items()):
+        recurrence = _recurrence(first, link.scope)
+        if recurrence is None:
+            continue
+        premises += [] if family in link.scope.families else [to_latex(recurrence)]
+        for step in range(order(recurrence, family)):
             index = tree.listing((tree.integer(int(first.slots[0].text) + step),))
-            term = first.with_args(index if part.args else part for part in first.args)
-            if _has_no_value(term, opened):
-                stand_in = rf"\mathrm{{start{'x' * len(shown)}}}"
-                shown[stand_in] = to_latex(term)
-                opened = granting(opened, [f"{shown[stand_in]} = {stand_in}"])
+            stand_in = rf"\mathrm{{{_STAND_IN}{'x' * len(shown)}}}"
+            shown[stand_in] = to_latex(first.with_args(index if part.args else part for part in first.args))
+            premises.append(f"{shown[stand_in]} = {stand_in}")
     if not shown:
         return None
-    outcome = decide(opened)
+    scope = granting(link, premises).scope
+    outcome = decide_staged(link, lambda edited: replace(edited, scope=scope), decide)
+    if outcome.failures and any((_number(first) or 0) > 1 for first in firsts.values()):
+        return Outcome("undecided", f"it depends on {listed(shown.values())}; give a base case")
     failures = (
         replace(f, fault=replace(f.fault, point={shown.get(k, k): v for k, v in f.fault.point.items()}))
         for f in outcome.failures
     )
-    excluded = tuple(place for place in outcome.excluded if "start" not in place)
+    excluded = tuple(place for place in outcome.excluded if _STAND_IN not in place)
     outcome = replace(outcome, failures=tuple(failures), excluded=excluded)
     return noting(outcome, f"No premise gives {listed(shown.values())}, so any value is allowed.")
 
 
-def _firsts(link: Link) -> set[Node]:
-    """The numbered terms of sequences that only a general clause defines."""
-    return {
-        node
-        for node in link.statement.walk()
-        if node.kind == "ref"
-        and len(node.slots) == 1
-        and node.slots[0].kind == "num"
-        and node.slots[0].text.isdigit()
-        and (definition := link.scope.families.get(node.family))
-        and definition.recursive
-        and all(clause.variables for clause in definition.clauses)
-    }
+def _number(term: Node) -> int | None:
+    is_numbered = len(term.slots) == 1 and term.slots[0].kind == "num" and term.slots[0].text.isdigit()
+    return int(term.slots[0].text) if is_numbered else None
 
 
-def _has_no_value(term: Node, link: Link) -> bool:
-    try:
-        evaluator_for(link.scope).value(term, next(points(term, link.scope, 1), {}))
-    except DeriveError as error:
-        return isinstance(error, Undefined)
-    return False
+def _recurrence(term: Node, scope: Scope) -> Node | None:
+    """The one premise that gives each term of this sequence from earlier ones, if there is no other."""
+    if definition := scope.families.get(term.family):
+        clause, *others = definition.clauses
+        return None if others or not clause.variables else clause.premise.statement
+    solved = [found for premise in scope.relations if (found := explicit(premise.statement, term.family))]
+    return solved[0] if len(solved) == 1 else None

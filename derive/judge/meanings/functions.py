@@ -1,0 +1,96 @@
+"""Letters that vary with another: the y of `dy/dx`, the f of `\\int f \\, dx`, the q of `p + q = 1`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+
+from derive.judge.meanings.decision import Decision, decide_staged, listed, noting, unmentioned
+from derive.judge.outcomes import Link, Outcome
+from derive.latex import tree
+from derive.latex.tree import Node, free_names
+from derive.paper.dependence import constraints, variables
+from derive.paper.model import Scope
+
+_VARYING = ("diff", "int", "limit")
+
+
+def with_functions(link: Link, decide: Decision) -> Outcome | None:
+    """As a number, such a letter would have the derivative 0, and any product rule would be proved."""
+    scope = link.scope
+    for premise in constraints(link.statement, scope) if scope.relations else ():
+        for letter, variable in _differentiated(premise.statement, scope):
+            return _declare(letter, variable)
+    arguments: dict[str, set[str]] = {}
+    for letter, variable in (*_differentiated(link.statement, scope), *_integrated(link)):
+        arguments.setdefault(letter, set()).add(variable)
+    if not arguments:
+        return None
+    moving = set().union(*arguments.values())
+    if not moving.isdisjoint(arguments):
+        return Outcome("undecided", "it differentiates by a letter that is itself a function")
+    for letter in sorted(arguments.keys() - set(unmentioned(link))):
+        return _declare(letter, min(arguments[letter]))
+    slots = [tree.name(variable) for variable in sorted(moving)]
+    calls = {letter: tree.ref(letter, (), slots) for letter in sorted(arguments)}
+    outcome = decide_staged(link, partial(_applied, calls), decide)
+    return noting(outcome, f"Read with {listed(calls)} as any function of {listed(sorted(moving))}.")
+
+
+def _declare(letter: str, variable: str) -> Outcome:
+    return Outcome(
+        "undecided", f"${letter}$ is differentiated by ${variable}$; write it as ${letter}({variable})$"
+    )
+
+
+def _differentiated(statement: Node, scope: Scope) -> Iterator[tuple[str, str]]:
+    """Each undefined letter whose derivative is written, with the variable."""
+    for node in statement.walk():
+        by = []
+        while node.kind == "diff" and node.args[1].kind == "name":
+            by.append(node.args[1].text)
+            node = node.args[0]
+        is_free = node.kind == "name" and node.text not in scope.names and node.text not in by
+        if by and is_free and node.text not in scope.vocabulary.states and not node.text.endswith(")"):
+            yield from ((node.text, variable) for variable in by)
+
+
+def _integrated(link: Link) -> Iterator[tuple[str, str]]:
+    """An f in an integrand is a function, and then g and h are too."""
+    integrals = [node for node in link.statement.walk() if node.kind == "int"]
+    if any("f" in free_names(node.args[0]) for node in integrals) and "f" in (free := unmentioned(link)):
+        for body, variable, *_ in (node.args for node in integrals):
+            if variable.text not in "fgh":
+                yield from (
+                    (letter, variable.text) for letter in "fgh" if letter in free_names(body) & {*free}
+                )
+
+
+def _applied(calls: Mapping[str, Node], link: Link) -> Link:
+    return replace(link, left=tree.substitute(link.left, calls), right=tree.substitute(link.right, calls))
+
+
+def reconsidered(link: Link) -> Outcome | None:
+    """For a link that fails with one letter held fixed while a premise makes it follow another."""
+    scope = link.scope
+    for node in link.statement.walk():
+        if node.kind in _VARYING and node.args[1].kind == "name":
+            moving = node.args[1]
+            for held in sorted(_partners(moving, scope) & free_names(node.args[0])):
+                reason = (
+                    f"a premise ties ${held}$ to ${moving.text}$, which varies here; define ${held}$ by it"
+                )
+                return Outcome("undecided", reason)
+        if node.kind == "prime" and node.args[0].kind == "ref" and node.args[0].text in scope.names:
+            return Outcome(
+                "undecided", f"${node.args[0].text}$ is defined with no argument, and used with one"
+            )
+    return None
+
+
+def _partners(letter: Node, scope: Scope) -> set[str]:
+    """The variables that stand alone with this letter in its definition or in a side relation."""
+    pairs = [variables(letter, scope) | {letter.text}]
+    pairs += [variables(relation.statement, scope) for relation in scope.relations]
+    return {name for pair in pairs if len(pair) == 2 and letter.text in pair for name in pair} - {letter.text}
