@@ -179,7 +179,8 @@ def _near_roots(printed: Node, state: str, base: Trial) -> Iterator[Node]:
     edited = (
         node for node, _ in islice(candidates(printed, base.question.text.text, full.link.scope), _MOST_EDITS)
     )
-    yield from roots_among(chain([printed], edited), state, full)
+    if base.right.kind == "list" or not any(roots_among([integer(7)], state, full)):  # or any value would do
+        yield from roots_among(chain([printed], edited), state, full)
 
 
 def _root(rate: Node, state: str) -> Node:

@@ -88,7 +88,9 @@ def _is_suspect(candidate: Trial, isolated: bool, carried_on: Callable[[], bool]
         return False
     if _is_isolated(candidate, isolated) or _is_pinned(candidate):
         return True
-    return _size(candidate) >= _least_size(candidate) and not _may_be_a_substitution(candidate)
+    left, right = dependences(candidate)
+    is_close = bool(candidate.about) or (len(left - right) <= 2 and len(right - left) <= 1)
+    return is_close and _size(candidate) >= _least_size(candidate)
 
 
 def _is_isolated(candidate: Trial, isolated: bool) -> bool:
@@ -212,48 +214,49 @@ def _least_size(candidate: Trial) -> int:
     return least + 4 * any(candidate.unknown_functions)
 
 
-def _may_be_a_substitution(candidate: Trial) -> bool:
-    """Whether a name that is on one side only may have been given a value, in words or elsewhere."""
+def _may_be_a_substitution(candidate: Trial, swapped: set[str]) -> bool:
+    """Whether a name that is on one side only may have been given a value, in words or elsewhere.
+
+    `swapped` holds the two names, if the edit puts one for the other.
+    """
     question, (left, right) = candidate.question, dependences(candidate)
-    if candidate.about:
-        lopsided, explained = (left - right) - question.entry.vocabulary.states, question.is_special
-    elif len(left - right) > 2 or len(right - left) > 1:
-        return True
-    else:
-        lopsided, explained = left ^ right, question.is_special or "substitution" in question.cues
-    facts = (
+    lopsided = (left - right) - question.entry.vocabulary.states if candidate.about else left ^ right
+    facts = [
         fact
         for text in lopsided
         for fact in question.ledger.anywhere(text)
         if fact.entry is not question.entry
-    )
-    return bool(lopsided) and (
-        explained or any(fact.right.kind == "name" or fact.right.text in ("0", "1") for fact in facts)
-    )
+    ]
+    if swapped:
+        return any({fact.left.text, fact.right.text} == swapped for fact in facts)
+    is_explained = question.is_special or ("substitution" in question.cues and not candidate.about)
+    return bool(lopsided) and (is_explained or any(fact.right.text in ("0", "1") for fact in facts))
 
 
 def _is_telling(candidate: Trial, result: Result) -> bool:
-    """An edit that only makes one side a copy of the other says nothing: variants are written that way."""
-    question = candidate.question
-    mended = try_read(result.fix or "", question.entry.vocabulary)
-    if mended is None or mended.kind != "chain":
+    """Whether the edit is evidence. One that only makes a side a copy of the other is how variants are written."""
+    question, vocabulary = candidate.question, candidate.question.entry.vocabulary
+    mended = try_read(result.fix or "", vocabulary)
+    if mended is None or mended.kind != "chain" or _size(candidate) < _least_size(candidate):
         return False
-    swaps = [(result.judged[slice(*edit.span)].strip(), edit.new.strip()) for edit in result.edits]
-    is_one = len(swaps) == 1 or sorted(old for old, _ in swaps) == sorted(new for _, new in swaps)
-    if (not is_one and _size(candidate) < _WITH_TWO_EDITS) or any(
-        old.replace("var", "") == new.replace("var", "") for old, new in swaps
-    ):
+    olds = sorted(result.judged[slice(*edit.span)].strip() for edit in result.edits)
+    news = sorted(edit.new.strip() for edit in result.edits)
+    if len(olds) > 1 and olds != news and _size(candidate) < _WITH_TWO_EDITS:
+        return False
+    if [text.replace("var", "") for text in olds] == [
+        text.replace("var", "") for text in news
+    ] and olds != news:
+        return False  # two shapes of one Greek letter
+    ends = [try_read(text, vocabulary) for text in (olds[0], news[0])]
+    swapped = {end.text for end in ends if end} if all(end and end.kind == "name" for end in ends) else set()
+    if _may_be_a_substitution(candidate, swapped):
         return False
     left, right = mended.members[0], mended.members[-1]
+    if candidate.about:
+        return True
     if candidate.origin and not candidate.parts:
-        return candidate.origin.entry.number > question.entry.number or _leaves(candidate.left) != _leaves(
-            right
-        )
-    if (
-        not candidate.about
-        and not free_names(right)
-        and left.kind == "add"
-        and any(free_names(try_read(new, question.entry.vocabulary) or right) for _, new in swaps)
-    ):
+        is_theorem = candidate.origin.entry.number > question.entry.number
+        return is_theorem or _leaves(candidate.left) != _leaves(right)
+    if swapped and not free_names(right) and left.kind == "add":
         return False  # any difference vanishes once one of its names is swapped for the other
-    return bool(candidate.about) or canonical(left) != canonical(right)
+    return canonical(left) != canonical(right)

@@ -73,7 +73,7 @@ class _Search:
         result = roles.restatement(candidate) or self._judged(candidate)
         if result.verdict in ("proved", "tested", "premise"):
             self.holds = Decision(result, candidate)
-        else:
+        elif not (candidate.relation and result.verdict == "wrong"):
             self.doubt = self.doubt or roles.why_not(result)
 
     def _judged(self, candidate: Trial) -> Result:

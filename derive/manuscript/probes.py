@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -23,6 +23,7 @@ from derive.numeric.values import Infinity, Point, Value, cells, divide, exact, 
 from derive.paper.dependence import variables
 
 Sign = Literal["holds", "fails", "unknown"]
+_POSITIVE, _SMALL = (">", 0), ("<", 1)
 _MOST_SOLVED = 5
 _DEEPEST, _MOST_CASES = 400, 50_000
 _ZERO = exact(0)
@@ -76,10 +77,9 @@ def probe(candidate: Trial, thorough: bool = False) -> Sign:
                     and len(_counted(candidate)) < 2
                 ):
                     break
-        if (
-            sign == "fails" and candidate.kind == "R0" and candidate.belongs
-        ):  # it may follow another convention
-            return "fails" if candidate.verdict(kindest_domain(candidate)).verdict == "wrong" else "holds"
+        if sign == "fails" and candidate.kind == "R0" and candidate.belongs:
+            verdict = candidate.verdict(kindest_domain(candidate)).verdict  # it may follow another convention
+            return "holds" if verdict in ("proved", "tested") else "fails"
     except DeriveError:
         return "unknown"
     return sign
@@ -113,7 +113,7 @@ def _follows(candidate: Trial, relation: Fact) -> bool:
         if same(rise, _ZERO) is False:
             root = {**here, text: here[text] - divide(start, rise)}
             with suppress(Undefined):
-                if same(gap(given, root), _ZERO) and same(gap(claimed, root), _ZERO):
+                if root[text] != 0 and same(gap(given, root), _ZERO) and same(gap(claimed, root), _ZERO):
                     return True
     return False
 
@@ -192,54 +192,49 @@ def _generic_points(candidate: Trial, thorough: bool) -> Iterator[Point]:
     """Small reals and then large ones, with the whole numbers in one order and then the other."""
     names, counted = _unknowns(candidate), _counted(candidate)
     regimes = [(0, counted), (0, counted[::-1]), (1, counted), (1, counted[::-1])]
+    if thorough and any(map(_favours_integers, candidate.link.statement.walk())):
+        regimes += [(1, names), (1, names[::-1])]
     seen = []
-    for size, whole in regimes + [(1, names), (1, names[::-1])] * thorough:
+    for size, whole in regimes:
         point = {text: _generic(text, size) for text in names}
-        point |= {text: exact(3 + 2 * place + place // 2) for place, text in enumerate(whole)}
+        point |= {text: exact(3 + 4 * place + place**2 // 2) for place, text in enumerate(whole)}
         if point not in seen:
             seen.append(point)
             yield point
 
 
-def _whole(candidate: Trial, least: int) -> list[Node]:
-    counted = [name(text) for text in _counted(candidate)]
-    return [link for n in counted for link in (chain(n, "in", _WHOLE), chain(n, ">=", integer(least)))]
+def _favours_integers(node: Node) -> bool:
+    """Whether an identity with this in it may hold for whole numbers only."""
+    is_alternating = node.kind == "pow" and node.args[0].kind == "neg"
+    return is_alternating or node.text in ("pi", "floor", "ceil", "delta", "factorial", "binom")
+
+
+def _ranges(candidate: Trial, facts: Sequence[Fact], least: int, *guesses: tuple[str, int]) -> list[Node]:
+    """The stated ranges, whole numbers from `least`, and the guesses for every other name."""
+    counted = _counted(candidate)
+    ranged = {bounded(fact) for fact in facts if fact.right.kind != "set"}
+    reals = [name(text) for text in _unknowns(candidate) if text not in counted and text not in ranged]
+    whole = [(chain(n, "in", _WHOLE), chain(n, ">=", integer(least))) for n in map(name, counted)]
+    guessed = [chain(real, relation, integer(limit)) for relation, limit in guesses for real in reals]
+    return [*(fact.statement for fact in facts), *(link for pair in whole for link in pair), *guessed]
 
 
 def domains(candidate: Trial) -> Iterator[list[Node]]:
     """Conditions under which the step may be meant, the weakest first."""
-    counted = _counted(candidate)
-    reals = [text for text in _unknowns(candidate) if text not in counted]
-    stated = _stated(candidate)
-    local = [
-        fact
-        for fact in stated
-        if fact.supplied or fact.entry.setting.sentence == candidate.question.entry.setting.sentence
-    ]
-    offered: list[list[Node]] = []
-
-    def guessed(facts: list[Fact], relation: str, limit: int) -> list[Node]:
-        ranged = {bounded(fact) for fact in facts if fact.relation != "in" or fact.right.kind == "interval"}
-        return [chain(name(text), relation, integer(limit)) for text in reals if text not in ranged]
-
-    ladder = [(local, _whole(candidate, 0)), (stated, _whole(candidate, 0))]
-    ladder += [(facts, _whole(candidate, 1) + guessed(facts, ">", 0)) for facts in (stated, local)]
+    stated, here = _stated(candidate), candidate.question.entry
+    local = [fact for fact in stated if fact.supplied or fact.entry.shares_sentence(here)]
+    ladder = [_ranges(candidate, local, 0), _ranges(candidate, stated, 0)]
+    ladder += [_ranges(candidate, facts, 1, _POSITIVE) for facts in (stated, local)]
     if candidate.question.relation == "=":  # this guess would settle too many inequalities by itself
-        ladder.append((local, ladder[-1][1] + guessed(local, "<", 1)))
-    for facts, guesses in ladder if candidate.question.relation == "=" else ladder[:1] + ladder[2:]:
-        domain = [*(fact.statement for fact in facts), *guesses]
-        if domain not in offered:
-            offered.append(domain)
-            yield domain
+        ladder.append(_ranges(candidate, local, 1, _POSITIVE, _SMALL))
+    return (domain for place, domain in enumerate(ladder) if domain not in ladder[:place])
 
 
 def kindest_domain(candidate: Trial) -> list[Node]:
-    """Where to look for a counterexample and a fix: among positive values, and small ones if there is a series."""
-    ladder = list(domains(candidate))
-    is_series = any(
-        node.kind == "sum" and node.args[3].text == "inf" for node in candidate.link.statement.walk()
-    )
-    return ladder[-1] if is_series or len(ladder) < 3 else ladder[-2]
+    """Where to look for a counterexample and a fix: among positive values, and small ones in a series."""
+    nodes = candidate.link.statement.walk()
+    is_series = any(node.kind == "sum" and node.args[3].text == "inf" for node in nodes)
+    return _ranges(candidate, _stated(candidate), 1, _POSITIVE, *[_SMALL] * is_series)
 
 
 def _stated(candidate: Trial) -> list[Fact]:

@@ -104,7 +104,8 @@ class Question:
         return is_open and abs(here.number - there.number) <= reach
 
     def is_current(self, node: Node) -> bool:
-        return any(self.is_recent(fact.entry) for fact in self.ledger.about(key(node), self.entry)[:1])
+        facts = self.ledger.about(key(node), self.entry)[:1]
+        return bool(self.in_its_proof) or any(self.is_recent(fact.entry) for fact in facts)
 
     def restates(self, fact: Fact) -> bool:
         sides, stated = ([canonical(side) for side in (it.left, it.right)] for it in (self, fact))
