@@ -8,11 +8,11 @@ from fractions import Fraction
 
 from derive.errors import DeriveError
 from derive.judge.decimals import entries, printed_number
-from derive.judge.splicing import splice
 from derive.judge.outcomes import Link, evaluator_for
+from derive.judge.splicing import splice
 from derive.judge.trials import trial
 from derive.latex.tree import Node, listing
-from derive.manuscript.facts import Fact, is_near, mentions
+from derive.manuscript.facts import Fact, mentions
 from derive.manuscript.trials import Trial
 from derive.numeric.values import to_fraction
 from derive.results import Edit, Result
@@ -93,7 +93,7 @@ def _is_meant(fact: Fact, candidate: Trial) -> bool:
     if any(other.shares_sentence(there) for other in others):
         return False
     same_section = any(other.setting.section == here.setting.section for other in others)
-    return is_near(there.setting, here.setting) or not (same_section or question.is_special)
+    return here.is_near(there) or not (same_section or question.is_special)
 
 
 def _is_plain_rounding(candidate: Trial) -> bool:
@@ -121,7 +121,9 @@ def _values(candidate: Trial) -> list[Fraction]:
 
 
 def _has_another_convention(candidate: Trial) -> bool:
-    """A change of units, a product of tuples, a logarithm to another base, or angles in degrees."""
+    """Digits or a logarithm in another base, a change of units, a product of tuples, or degrees."""
+    if "radix" in candidate.question.cues and "." not in candidate.question.text.text:
+        return True
     if values := _values(candidate):
         ratio = max(abs(values[0] / values[1]), abs(values[1] / values[0]))
         if any(abs(ratio / unit - 1) < Fraction(1, 200) for unit in _UNITS):
@@ -170,16 +172,17 @@ def with_miscopied_input(result: Result, candidate: Trial) -> Result:
     }
     for number in (node for node in question.left.walk() if node.kind == "num" and len(node.text) > 3):
         for digits in sorted(other for other in printed if _differ_by_a_digit(other, number.text)):
-            left = candidate.left.rebuilt(
-                lambda node, old=number, new=digits: replace(node, text=new) if node == old else node
-            )  # type: ignore[misc]
-            if _is_close(replace(candidate.link, left=left)):
+            if _is_close(replace(candidate.link, left=_with_digits(candidate.left, number, digits))):
                 edits = (Edit(number.span, digits),)
                 note = f"{digits} is printed just before, and gives this result."
                 return replace(
                     result, edits=edits, fix=splice(result.judged, edits), notes=(*result.notes, note)
                 )
     return result
+
+
+def _with_digits(node: Node, number: Node, digits: str) -> Node:
+    return node.rebuilt(lambda part: replace(part, text=digits) if part == number else part)
 
 
 def _differ_by_a_digit(one: str, other: str) -> bool:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from derive.manuscript.directives import read_directives
 from derive.manuscript.entries import Entry, entries
 from derive.manuscript.examination import examine_step
 from derive.manuscript.expander import expand
-from derive.manuscript.facts import Ledger
+from derive.manuscript.ledger import Ledger
 from derive.manuscript.passages import passages
 from derive.manuscript.sources import Sources, Text
 from derive.results import Audit, Result
@@ -57,37 +58,23 @@ def prepare(path: str | os.PathLike[str]) -> Manuscript:
     expansion = expand(Path(path))
     found = entries(passages(expansion), expansion.sources)
     supplied, ignored = read_directives(expansion, found)
-    ledger = Ledger(found, supplied)
-    tasks, taken = [], set()
+    ledger, copies = Ledger(found, supplied), Counter[str]()
+    tasks = []
     for entry in found:
-        statement = entry.statement
-        for step, sign in enumerate(statement.relations, 1):
-            start = statement.members[0] + sign if step == 1 else sign
-            file, line, column = expansion.sources.locate(start.place())
-            ends = (
-                expansion.sources.locate(text.place(len(text)))[:2]
-                for text in (sign, sign + statement.members[step])
-            )
-            silenced = not ignored.isdisjoint([(file, line), *ends])
-            label = next(
-                label
-                for label in _labels(Path(file).name, line, column, Path(path).name)
-                if label not in taken
-            )
-            taken.add(label)
+        for step, sign in enumerate(entry.statement.relations, 1):
+            own = (entry.statement.members[0] + sign if step == 1 else sign) + entry.statement.members[step]
+            file, line, column = expansion.sources.locate(own.place())
+            last = expansion.sources.locate(own.place(len(own)))[1]
+            silenced = any((file, number) in ignored for number in range(line, last + 1))
+            label = f"{line}.{column}" if file == str(Path(path)) else f"{Path(file).stem}/{line}.{column}"
+            copies[label] += 1  # one macro call can hold several steps
+            label += f".{copies[label]}" if copies[label] > 1 else ""
             tasks.append(Task(label, file, line, column, entry, step, ledger, silenced))
-    warnings = (
-        expansion.warnings
-        if found
-        else [*expansion.warnings, f"{path}: no equation was found in LaTeX's notation"]
+    if not found:
+        expansion.warnings.append(f"{path}: no equation in LaTeX's notation was found")
+    return Manuscript(
+        os.fspath(path), expansion.title, expansion.sources, tuple(tasks), tuple(expansion.warnings)
     )
-    return Manuscript(os.fspath(path), expansion.title, expansion.sources, tuple(tasks), tuple(warnings))
-
-
-def _labels(file: str, line: int, column: int, main: str) -> Iterator[str]:
-    label = f"{'' if file == main else Path(file).stem + '/'}{line}.{column}"
-    yield label
-    yield from (f"{label}.{copy}" for copy in range(2, 10**6))
 
 
 def examine(task: Task) -> Result:
@@ -132,19 +119,11 @@ def _unless_built_on(result: Result, refuted: Mapping[str, int]) -> Result:
         return result
     how = "fails" if result.verdict in ("wrong", "rounding") else "holds"
     method = f"it {how} given line {line}, which is wrong; audit again once that is mended"
-    return Result(
-        result.id,
-        "undecided",
-        method,
-        result.printed,
-        file=result.file,
-        line=result.line,
-        column=result.column,
-    )
+    return replace(result, verdict="undecided", method=method, faults=(), fix=None, edits=(), notes=())
 
 
 def _at_its_fault(result: Result, task: Task, sources: Sources) -> Result:
-    spans = [part.span for part in (*result.edits, *result.faults)]
+    spans = [edit.span for edit in result.edits] + [fault.span for fault in result.faults]
     if not spans:
         return result
     file, line, column = sources.locate(task.located(result.printed).place(spans[0][0]))

@@ -107,7 +107,7 @@ def _with_known_parts(base: Trial) -> Iterator[Trial]:
 def _consequences(base: Trial) -> Iterator[Trial]:
     """As a consequence of one recent equation or inequality that shares its names."""
     question = base.question
-    recent = (*question.ledger.supplied_for(question.entry), *question.ledger.recent(question.entry, RECENT))
+    recent = (*question.ledger.supplied(question.entry), *question.ledger.recent(question.entry, RECENT))
     for fact in islice((fact for fact in recent if _may_imply(fact, question)), _MOST_RELATIONS):
         related = replace(base, kind="relation", relation=fact)
         yield related

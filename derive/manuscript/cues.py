@@ -1,4 +1,4 @@
-"""What the words around a formula say about it. The cues are English; without any, a formula is only stated."""
+"""What the words around a formula say about it. The cues are English."""
 
 from __future__ import annotations
 
@@ -11,39 +11,64 @@ from derive.manuscript.statements import Statement
 
 Mood = Literal["defines", "supposes", "follows", "states"]
 
+
+def _words(*alternatives: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{'|'.join(alternatives)})\b")
+
+
 # The last of these before a formula sets its mood: "if x, then y" supposes x and concludes y.
-_MOODS = re.compile(
-    r"\b(?:(?P<defines>let|letting|defin\w+|denot\w+|set|setting|put|putting|where|with|try|guess|choose|call|take"
-    r"|taking|introduc\w+|write|writing|of the form|substitut\w+(?= \u25a1|\s*$))"
-    r"|(?P<supposes>if|iff|when|whenever|suppos\w+|assum\w+|provided|unless|conditions?|requir\w+|satisf\w+|until"
-    r"|such that|s\.t|solv\w+|equations?|roots?|zeros?|constraints?|subject to|must|needs?|want|seek|consider"
-    r"|equat(?:e|ing)|impos\w+|case|for(?=\s*$)|at(?=\s*$)|forall|find(?! that|\s*$)|whether|hypothesis)"
-    r"|(?P<follows>then|thus|hence|so|therefore|gets?|obtain\w*|gives?|giving|yield\w*|becomes?|have|finds?|follows"
-    r"|simplif\w+|reduces?|implies|equals?|finally|consequen\w+|conclude|recall|leads?|shows?|prove|verify|identity"
-    r"|identities|since|because|see|note|notice|observe|rewrit\w+|comput\w+|calculat\w+|(?:long)?rightarrow"
-    r"|(?:long)?leftrightarrow|qimplies))\b"
-)
-_TOPICS = {
-    "conditional": r"\b(?:if|when|whenever|provided)\b",
-    "special": r"\b(?:case|suppos|assum|without|absence|neglect|ignor|limit|instead|similarly|likewise"
-    r"|analogous|example|instance|versus|whereas|while|alternativ|modif|replac|chang|now\b|other|second)",
-    "substitution": r"\b(?:since|because|using|use|substitut|plug|insert|recall|given that|normali[sz]|rescal)",
-    "equilibrium": r"equilibri|steady[- ]state|fixed point|stationary|critical point|\b(?:dfe|eep?|ep)\b",
-    "initial": r"\binitial|\bstart",
-    "jacobian": r"jacobian|lineari[sz]|community matrix|variational matrix",
-    "reproduction": r"reproducti\w+ (?:number|ratio|rate)",
+_MOODS: dict[Mood, re.Pattern[str]] = {
+    "defines": _words(
+        r"let|letting|defin\w+|denot\w+|set|setting|put|putting|where|with|try|guess|choose|call|take|taking",
+        rf"introduc\w+|write|writing|of the form|substitut\w+(?= {FORMULA}|\s*$)",
+    ),
+    "supposes": _words(
+        r"if|iff|when|whenever|suppos\w+|assum\w+|provided|unless|conditions?|requir\w+|satisf\w+|until|case",
+        r"such that|s\.t|solv\w+|equations?|roots?|zeros?|constraints?|subject to|must|needs?|want|seek",
+        r"consider|equate|equating|impos\w+|(?:for|at)(?=\s*$)|forall|find(?! that|\s*$)|whether|hypothesis",
+    ),
+    "follows": _words(
+        r"then|thus|hence|so|therefore|gets?|obtain\w*|gives?|giving|yield\w*|becomes?|have|follows|leads?",
+        r"finds?(?= that|\s*$)|simplif\w+|reduces?|q?implies|equals?|finally|consequen\w+|conclude|recall",
+        r"shows?|prove|verify|identity|identities|since|because|see|note|notice|observe|rewrit\w+|comput\w+",
+        r"calculat\w+|(?:long)?(?:left)?rightarrow",
+    ),
 }
+# Looked for in the formula's own sentence.
+_TOPICS = {
+    "conditional": _words("if|when|whenever|provided"),
+    "special": _words(
+        r"cases?|suppos\w+|assum\w+|without|absence|neglect\w*|ignor\w+|limit\w*|instead|similarly|likewise",
+        r"analogous\w*|example|instance|versus|whereas|while|alternativ\w+|modif\w+|replac\w+|chang\w+|now",
+        r"other|second",
+    ),
+    "substitution": _words(r"since|because|using|use|(?:substitut|plug|insert|normali[sz]|rescal)\w*|recall"),
+    "equilibrium": _words(
+        r"equilibri\w+|steady[- ]states?|(?:fixed|critical) points?|stationary|dfe|eep?|ep"
+    ),
+    "initial": _words(r"initial\w*|start\w*"),
+    "jacobian": _words(r"jacobians?|lineari[sz]\w+|(?:community|variational) matrix"),
+    "reproduction": _words(r"reproducti\w+ (?:number|ratio|rate)s?"),
+    "doubted": _words(
+        r"never|cannot|can't|fails?|naive\w*|impossible|(?:the|an) error(?! \w)|would (?:give|mean)"
+    ),
+}
+# Looked for in the sentences on either side as well.
 _WIDE_TOPICS = {
-    "doubted": r"\b(?:false|wrong|incorrect|erroneous|mistak|contradict|absurd|impossib|nonsens|fallac|bogus|flaw"
-    r"|invalid|untrue|paradox|tempt|naive|beware|misprint|typo|disprove|counterexample|freshman|not (?:true|hold"
-    r"|valid|correct|the case|equal|write|work|an identity|generally|in general|always)|never|cannot|fails?\b"
-    r"|(?:common|the|an|spot|find) errors?\b(?! (?:term|function|bound|is|of|in the approx))|n't\b)",
-    "modular": r"\b(?:mod|modulo|modular|congruen\w+|binary|base[- ](?:\d+|two)|hexadecimal|octal|boolean|tropical"
-    r"|finite field|characteristic (?:\d|two)|clock|xor|floating[- ]point|permutations?|ordinals?)\b",
-    "rest": r"equilibri|steady[- ]state|fixed point",
-    "solving": r"\bsolv(?:e|ing)\b|\bunknown\b|\bequate",
-    "matrices": r"matri(?:x|ces)|\boperators?\b|commut|quaternion|\bvectors?\b|\bgroups? element",
-    "approximate": r"approximat|\bestimate|roughly|\babout\b|truncat|neglect|first[- ]order|leading|taylor|\bsmall",
+    "doubted": _words(
+        r"false|wrong\w*|incorrect\w*|erroneous\w*|mistak\w+|contradict\w*|absurd\w*|nonsens\w+|fallac\w+|bogus",
+        r"flaw\w*|invalid|untrue|paradox\w*|tempt\w*|beware|misprint|typo|disprove|counterexample|freshman",
+        r"(?:\w+n't|not) (?:true|hold|valid|correct|the case|equal|write|an identity|generally|in general)",
+        r"(?:common|spot the|find the) errors?",
+    ),
+    "modular": _words(
+        r"mod|modulo|modular|congruen\w+|boolean|tropical|finite field|characteristic (?:\d|two)"
+    ),
+    "radix": _words(r"binary|base[- ](?:\d+|two)|hexadecimal|octal|clock|xor|floating[- ]point|ordinals?"),
+    "rest": _words(r"equilibri\w+|steady[- ]states?|fixed points?"),
+    "solving": _words("solve|solving|unknown|equate"),
+    "matrices": _words(r"matrix|matrices|operators?|\w*commut\w+|quaternions?|vectors?|group elements?"),
+    "approximate": _words(r"approximat\w+|estimat\w+|roughly|truncat\w+|first[- ]order|leading|taylor|small"),
 }
 _THEOREM = re.compile(r"theorem|thm|lemma|lem$|prop|corollary|cor$|claim|result")
 _EXERCISE = re.compile(r"exercise|problem|question|quiz|homework|^exer|^prob$")
@@ -64,16 +89,16 @@ def cues_for(passage: Passage, statement: Statement) -> Cues:
     lead = re.sub(r"\\(?:text\w*|mbox)|[\\{}]", " ", statement.lead)
     before = f"{passage.before} {lead}"
     sentence = f"{before} {FORMULA} {statement.remarks.lower()} {passage.after}"
-    topics = {topic for topic, pattern in _TOPICS.items() if re.search(pattern, sentence)}
-    topics |= {topic for topic, pattern in _WIDE_TOPICS.items() if re.search(pattern, passage.around + lead)}
+    topics = {topic for topic, pattern in _TOPICS.items() if pattern.search(sentence)}
+    topics |= {topic for topic, pattern in _WIDE_TOPICS.items() if pattern.search(passage.around + lead)}
     if re.search(r"mod\b|\\mathbb\{[ZF]\}_", passage.text.text):
         topics.add("modular")
     for block, _ in passage.setting.blocks:
         kinds = {"theorem": _THEOREM, "exercise": _EXERCISE, "doubted": _SHAM}
         topics |= {topic for topic, pattern in kinds.items() if pattern.search(block)}
-    moods = [found.lastgroup for found in _MOODS.finditer(before)]
-    mood = "defines" if defines_outright(statement, 1) else moods[-1] if moods else "states"
-    return Cues(mood, frozenset(topics))  # type: ignore[arg-type]
+    moods = [(found.end(), mood) for mood, pattern in _MOODS.items() for found in pattern.finditer(before)]
+    mood: Mood = max(moods)[1] if moods else "states"
+    return Cues("defines" if defines_outright(statement, 1) else mood, frozenset(topics))
 
 
 def defines_outright(statement: Statement, step: int) -> bool:

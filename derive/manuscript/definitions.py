@@ -23,7 +23,7 @@ class _Unfolding:
     def __init__(self, base: Trial, choice: Choice, values: frozenset[str]) -> None:
         self.base, self.choice, self.values = base, choice, values
         self.chosen: dict[Hashable, list[Fact]] = {fact.subject: [fact] for fact in base.definitions}
-        behind = [base.left, *filter(None, [base.residue, base.relation and base.relation.statement])]
+        behind = [base.left, *base.conditions]
         behind += base.model.rates.values() if base.model else ()
         self.sides = mentions(listing(behind)), mentions(base.right)
         self.closed: set[Hashable] = {*(varying(listing((*behind, base.right))) - values)}
@@ -43,7 +43,7 @@ class _Unfolding:
         return reached
 
     def unfold(self, subjects: set[Hashable]) -> bool:
-        """Define those of the subjects that can be, the latest first, so that it wins where two would circle."""
+        """Define the subjects that can be, the latest first, so that it wins where two would circle."""
         question, before = self.base.question, len(self.chosen)
         known = {subject: question.definitions_of(subject) for subject in subjects - self.closed}
         for subject in sorted(filter(known.get, known), key=lambda s: (-known[s][0].entry.number, str(s))):
@@ -120,7 +120,7 @@ def _taken(rivals: list[Fact], rank: int | None, as_number: bool) -> list[Fact]:
 
 
 def varying(node: Node) -> set[str]:
-    """The names that a formula differentiates or antidifferentiates by, which no definition can have fixed."""
+    """The variables of its derivatives and antiderivatives, which no definition can have fixed."""
     return {
         part.args[1].text
         for part in node.walk()
@@ -129,7 +129,7 @@ def varying(node: Node) -> set[str]:
 
 
 def plugged_in(full: Trial) -> frozenset[str]:
-    """The names whose given values a step may have used: those gone from one side, and those given with it."""
+    """The names whose given values a step may have used: those gone from one side, or given with it."""
     question, (left, right) = full.question, full.unknowns
     return frozenset(
         text

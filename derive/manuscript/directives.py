@@ -48,18 +48,14 @@ def _target(expansion: Expansion, entries: Sequence[Entry], offset: int, comment
 
 
 def _silenced(expansion: Expansion, target: Entry, comment: Token) -> Iterator[Line]:
-    """Beside mathematics, a comment silences its own line. Anywhere else, it silences the next formula."""
-    file, line, _ = expansion.sources.locate(comment.origin)
+    """Inside a display, a comment silences one line. Anywhere else, it silences a whole formula."""
+    file, line, column = expansion.sources.locate(comment.origin)
     text = target.passage.text
     first, last = (expansion.sources.locate(text.place(offset)) for offset in (0, len(text)))
-    members = (expansion.sources.locate(member.place())[:2] for member in target.statement.members[1:])
-    inside = first[:2] < (file, line) < last[:2] and (
-        len(target.members) > 2 or any(m != (file, line) for m in members)
-    )
-    source = expansion.sources.file_at(comment.origin)
-    alone = not source.text[source.lines[line - 1] : comment.origin - source.start].strip()
-    if inside:
-        yield file, line + alone
+    if first[:2] < (file, line) < last[:2]:
+        source = expansion.sources.file_at(comment.origin)
+        stands_alone = not source.text[source.lines[line - 1] :][: column - 1].strip()
+        yield file, line + stands_alone
     else:
         yield from ((first[0], number) for number in range(first[1], last[1] + 1))
 

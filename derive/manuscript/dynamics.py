@@ -94,7 +94,7 @@ def _marked_alike(values: dict[str, Node], system: System) -> dict[str, Node]:
 
 
 def _contexts(base: Trial, count: int) -> Iterator[Trial]:
-    """With no definitions, with those that it needs, with the values of the parameters, and a few variants."""
+    """With no definitions, with those that it needs, with the parameters' values, and a few variants."""
     found = stages(base)
     yield from (base, *found)
     values = frozenset(fact.left.text for fact in _constants((found or [base])[-1]))
@@ -120,7 +120,7 @@ def _values_as_facts(
 
 
 def _equilibrium(question: Question, system: System) -> Iterator[Trial]:
-    """Each coordinate in turn is solved for from one rate, to see whether the rest of the point bears it out."""
+    """Each coordinate in turn is solved for from one rate, to see whether the other rates bear it out."""
     point = _tuple(question, system) or _coordinates(question, system)
     if not point:
         return
@@ -131,7 +131,7 @@ def _equilibrium(question: Question, system: System) -> Iterator[Trial]:
 
 
 def _written_out(question: Question, system: System) -> Iterator[tuple[Node, ...]]:
-    """The rates with the names that stand for expressions in the states put in: all but a total, and then all."""
+    """The rates with names such as a force of infection put in: all but a total, and then all."""
     seen = []
     for keeps_totals in (True, False):
         rates = listing(system.rates.values())
@@ -172,7 +172,7 @@ def _solved(start: Trial, system: System, point: dict[str, Node], rates: Sequenc
 
 
 def _near_roots(printed: Node, state: str, base: Trial) -> Iterator[Node]:
-    """For rates that are not linear in the state: the printed value, or one a small edit away, if they vanish there."""
+    """For nonlinear rates: the printed value, or one a small edit away, if they vanish there."""
     if state not in free_names(base.residue or _ZERO):
         return
     full = fullest(base, {state: None})
@@ -191,7 +191,7 @@ def _root(rate: Node, state: str) -> Node:
 
 def _tuple(question: Question, system: System) -> dict[str, Node]:
     """The point, if the step gives an equilibrium as a tuple."""
-    point = point_in(question.entry, question.second, system) or {}
+    point = point_in(question.entry, question.second, system)
     is_starred = any("*" in label.text for label in coordinates(question.left))
     is_given = not any(system.state_behind(value.text) == state for state, value in point.items())
     is_meant = (
@@ -203,7 +203,7 @@ def _tuple(question: Question, system: System) -> dict[str, Node]:
 
 
 def _coordinates(question: Question, system: System) -> dict[str, Node]:
-    """The point, if the step gives one coordinate of it, which comes first, and its neighbours give others."""
+    """The point, if the step gives one coordinate of it, which comes first, and its neighbours more."""
     here = question.entry
     values = (
         system.values_named_in(question.left)

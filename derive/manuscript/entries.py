@@ -34,6 +34,9 @@ class Entry:
     def setting(self) -> Setting:
         return self.passage.setting
 
+    def is_near(self, other: Entry) -> bool:
+        return self.shares_sentence(other) or self.setting.paragraph == other.setting.paragraph
+
     def shares_sentence(self, other: Entry) -> bool:
         return self.setting.sentence == other.setting.sentence
 

@@ -37,8 +37,11 @@ def alarm(
     `isolated` says that the members on either side of the right one agree, and `carried_on` that the
     next member agrees with it.
     """
-    sign = question.entry.statement.relations[question.second - 1].text
-    if "doubted" in question.cues or "modular" in question.cues or sign in (r"\equiv", r"\cong", "≡"):
+    if (
+        "doubted" in question.cues
+        or "modular" in question.cues
+        or question.sign in (r"\equiv", r"\cong", "≡")
+    ):
         return None
     suspects = [
         candidate
@@ -234,7 +237,7 @@ def _may_be_a_substitution(candidate: Trial, swapped: set[str]) -> bool:
 
 
 def _is_telling(candidate: Trial, result: Result) -> bool:
-    """Whether the edit is evidence. One that only makes a side a copy of the other is how variants are written."""
+    """Whether the edit is evidence. It is not if it makes one side a copy of the other."""
     question, vocabulary = candidate.question, candidate.question.entry.vocabulary
     mended = try_read(result.fix or "", vocabulary)
     if mended is None or mended.kind != "chain" or _size(candidate) < _least_size(candidate):

@@ -11,7 +11,8 @@ from derive.manuscript import contexts, dynamics, roles
 from derive.manuscript.definitions import leaves_out_a_dependence
 from derive.manuscript.entries import Entry
 from derive.manuscript.evidence import alarm
-from derive.manuscript.facts import Fact, Ledger, is_named, mentions
+from derive.manuscript.facts import Fact, is_named, mentions
+from derive.manuscript.ledger import Ledger
 from derive.manuscript.obstacles import obstacle
 from derive.manuscript.probes import Sign, domains, probe
 from derive.manuscript.questions import Question, partners, questions
@@ -99,21 +100,20 @@ def examine_step(ledger: Ledger, entry: Entry, step: int) -> Decision:
     """A member is held against the one before it, or against an earlier one if that is unsound or opaque."""
     first, *earlier = [place for place in partners(entry, step) if entry.members[place]] or [step - 1]
     decision = _examine_pair(ledger, entry, first, step)
-    if (
-        decision.result.verdict in ("proved", "tested")
-        or not (earlier and first)
-        or entry.relations[step - 1] not in ("=", "approx")
-    ):
+    if _is_sound(decision) or not (earlier and first) or entry.relations[step - 1] not in ("=", "approx"):
         return decision
-    before = examine_step(ledger, entry, first).result.verdict
-    if before in ("wrong", "rounding") or (before in ("premise", "undecided") and decision.trial is None):
+    before = examine_step(ledger, entry, first)
+    if before.result.verdict in ("wrong", "rounding"):
         other = _examine_pair(ledger, entry, earlier[0], step)
-        is_decided = other.result.verdict in ("proved", "tested") or (
-            other.trial and other.trial.about and before != "wrong"
-        )
-        if is_decided and (before in ("wrong", "rounding") or _is_opaque(entry, first)):
-            return other
+        return other if _is_sound(other) else decision
+    if decision.trial is None and not _is_sound(before) and _is_opaque(entry, first):
+        other = _examine_pair(ledger, entry, earlier[0], step)
+        return other if _is_sound(other) or (other.trial and other.trial.about) else decision
     return decision
+
+
+def _is_sound(decision: Decision) -> bool:
+    return decision.result.verdict in ("proved", "tested")
 
 
 def _is_opaque(entry: Entry, place: int) -> bool:
@@ -177,15 +177,7 @@ def _holds(question: Question, first: int, second: int) -> Decision | None:
 
 def _is_refuted(fact: Fact, question: Question) -> bool:
     there = fact.entry
-    if (
-        fact.supplied
-        or there.number >= question.entry.number
-        or not there.passage.displayed
-        and len(there.members) < 3
-        and fact.subject
-    ):
-        return False
-    steps = range(1, len(there.members))
+    steps = range(1, len(there.members)) if not fact.supplied and there.number < question.entry.number else ()
     return any(examine_step(question.ledger, there, step).result.verdict == "wrong" for step in steps)
 
 

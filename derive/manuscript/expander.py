@@ -83,7 +83,7 @@ class _Expander:
         return self.result
 
     def _borrow_macros(self) -> None:
-        """A chapter takes its macros from the file beside it that includes it, or else from the styles there."""
+        """A chapter takes its macros from the file that includes it, or else from the styles beside it."""
         includes = re.compile(
             rf"^[^%\n]*\\(?:input|include)\s*\{{(?:\./)?{re.escape(self.path.stem)}[.}}]", re.M
         )

@@ -12,7 +12,7 @@ _IDENTITY = re.compile(r"(?:I|\\math\w+\{(?:I|Id|1)\})(?:_[\dn])?")
 
 
 def interpreted(node: Node, question: Question) -> Node:
-    r"""`d/dt` of states is a time derivative; beside a matrix, `I` is the identity and `\rho` the spectral radius."""
+    r"""`d/dt` of states is a time derivative. With a matrix, `I` is the identity and `\rho` the radius."""
 
     def meaning(part: Node) -> Node:
         if (

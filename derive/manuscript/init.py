@@ -1,164 +1,172 @@
-"""A paper file made from an audit: each decided step with the premises that decided it, for the user to sharpen."""
+"""A paper file made from an audit: each decided step with the premises that decided it."""
 
 from __future__ import annotations
 
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from derive.errors import InputError
+from derive.judge.decimals import entries
 from derive.latex.printer import to_latex
 from derive.latex.reader import readings
 from derive.latex.tree import Node, chain, free_names, listing, name
 from derive.latex.vocabulary import Vocabulary
 from derive.manuscript.audit import Manuscript, Task
 from derive.manuscript.examination import examine_step
-from derive.manuscript.facts import is_named
 from derive.manuscript.questions import questions
-from derive.manuscript.systems import MODEL
+from derive.manuscript.systems import MODEL, System
 from derive.manuscript.trials import Trial
 from derive.paper.model import Formula, Model
 from derive.paper.models import add_model
 from derive.paper.premises import blank_scope, extend
 from derive.results import Audit, Result
 
-Table = dict[str, "str | list[str] | dict[str, str]"]
 _HEADER = """\
-# Written by `derive init`. A claim is judged from its own premises alone, so a name that they leave out is any real number.
-# Check each `assumes`: the manuscript does not state it there. Then add to the steps that are commented out."""
+# Written by `derive init`. Each claim is judged from its own premises alone.
+# Check every `assumes`, then give the steps that are commented out what they need.
+format = 1"""
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+_WIDTH = 100
+
+
+@dataclass(frozen=True)
+class _Ode:
+    equations: list[str]
+    dfe: dict[str, str]
+
+
+@dataclass(frozen=True)
+class _Claim:
+    id: str
+    printed: str
+    reading: str = ""
+    equals: str = ""
+    section: str = ""
+    functions: list[str] = field(default_factory=list)
+    given: list[str] = field(default_factory=list)
+    assumes: list[str] = field(default_factory=list)
 
 
 def paper_file(manuscript: Manuscript, audit: Audit) -> str:
     tasks = {task.id: task for task in manuscript.tasks}
-    models: list[Table] = []
-    blocks = []
-    for result in audit.claims:
-        if result.verdict == "premise":
-            blocks.append(
-                _commented([f"{result.id} is a premise ({result.method}):", _string(result.judged)])
-            )
-        elif claim := _claim(tasks[result.id], result, models):
-            blocks.append(_table("[[claim]]", claim))
-        else:
-            table = _table("[[claim]]", {"id": result.id, "printed": result.judged})
-            blocks.append(_commented([f"{result.verdict}: {result.method}", *table.split("\n")]))
-    top = _table(f"{_HEADER}\nformat = 1", {"title": audit.title, "source": Path(manuscript.file).name})
-    systems = (
-        f"[section.{MODEL}{number}]\n\n{_table(f'[ode.{MODEL}{number}]', {'section': f'{MODEL}{number}', **model})}"
-        for number, model in enumerate(models, 1)
-    )
-    return "\n\n".join((top, *systems, *blocks)) + "\n"
+    odes: list[_Ode] = []
+    claims = [_block(tasks[result.id], result, odes) for result in audit.claims]
+    blocks = [_table(_HEADER, {"title": audit.title, "source": Path(manuscript.file).name})]
+    for number, ode in enumerate(odes, 1):
+        label = f"{MODEL}{number}"
+        blocks += [f"[section.{label}]", _table(f"[ode.{label}]", {"section": label, **asdict(ode)})]
+    return "\n\n".join(blocks + claims) + "\n"
 
 
-def _claim(task: Task, result: Result, models: list[Table]) -> Table | None:
-    """The claim's keys, or None when it is undecided or a paper file cannot hold it."""
-    if result.verdict == "undecided":
-        return None
-    trial = _trial(task, result)
-    if trial is None:
-        return None
-    given = [to_latex(fact.statement) for fact in trial.definitions]
-    odes = [premise.source.text for premise in trial.model.premises] if trial.model else []
-    stated = [
-        text
-        for text in result.uses
-        if trial.relation and trial.relation.supplied and text not in given + odes
-    ]
-    keys: Table = {"id": result.id, "printed": result.judged}
-    left = trial.left
-    if trial.origin and is_named(trial.question.left) and trial.question.left.kind == "name":
-        given.append(to_latex(trial.origin.statement))
-        left = trial.question.left
-    elif trial.origin or trial.about:
-        keys |= {
-            "printed": trial.question.right_text,
-            "equals": to_latex(left),
-            "note": f"The left side is ${to_latex(trial.question.left)}$.",
-        }
-    if trial.model:
-        ode = _ode(trial.model)
-        models += [ode] * (ode not in models)
-        keys["section"] = label = f"{MODEL}{models.index(ode) + 1}"
-        if "equals" in keys:
-            keys["equals"] = to_latex(left.rebuilt(lambda node: name(label) if node == name(MODEL) else node))
-    everything = listing((left, trial.right, *(fact.statement for fact in trial.facts)))
-    reals = [rf"{text} \in \mathbb{{R}}" for text in _unmentioned(trial, result)]
-    keys |= {
-        "functions": _functions(everything, trial),
-        "given": reals + given + stated,
-        "assumes": list(result.assumes),
-    }
-    return _legible(keys, trial, chain(left, trial.question.relation, trial.right))
+def _block(task: Task, result: Result, odes: list[_Ode]) -> str:
+    if result.verdict == "premise":
+        return _commented([f"{result.id} is a premise ({result.method}):", _string(result.judged)])
+    trial = _trial(task, result) if result.verdict != "undecided" else None
+    if trial and (claim := _claim(trial, result, odes)):
+        return _table("[[claim]]", asdict(claim))
+    table = _table("[[claim]]", asdict(_Claim(result.id, result.judged)))
+    return _commented([f"{result.verdict}: {result.method}", *table.split("\n")])
 
 
 def _trial(task: Task, result: Result) -> Trial | None:
     """The way in which the step was decided. One that used no premise need not be examined again."""
-    if not result.uses and result.printed == task.printed and not any("=" in text for text in result.assumes):
+    if (
+        not result.uses
+        and result.printed == task.printed
+        and not any(" = " in text for text in result.assumes)
+    ):
         for question in questions(task.ledger, task.entry, task.step - 1, task.step):
             if to_latex(question.reading.node) == result.read_as:
                 return Trial(question, "identity", question.left)
     return examine_step(task.ledger, task.entry, task.step).trial
 
 
-def _unmentioned(trial: Trial, result: Result) -> list[str]:
-    premises = [fact.statement for fact in trial.facts] + list(
-        trial.model.rates.values() if trial.model else ()
+def _claim(trial: Trial, result: Result, odes: list[_Ode]) -> _Claim | None:
+    """None when a paper file would not read it as the manuscript was read."""
+    question, left = trial.question, trial.left
+    facts = [fact for fact in trial.facts if fact is not trial.relation or fact.supplied]
+    if trial.origin and question.left.kind == "name":
+        facts, left = [*facts, trial.origin], question.left
+    model = trial.model or (System(trial.equations).model() if trial.kind == "jacobian" else None)
+    section = _section(model, odes) if model else ""
+    left = left.rebuilt(lambda node: _in_model(node, trial, section))
+    premises = listing((*(fact.statement for fact in facts), *(model.rates.values() if model else ())))
+    ranged = {condition.partition(" ")[0] for condition in result.assumes}
+    reals = sorted(frozenset().union(*trial.unknowns) - free_names(premises) - ranged)
+    claim = _Claim(
+        result.id,
+        result.judged,
+        section=section,
+        functions=_functions(listing((left, trial.right, premises)), trial),
+        given=[rf"{', '.join(reals)} \in \mathbb{{R}}"] * bool(reals) + [fact.source.text for fact in facts],
+        assumes=list(result.assumes),
     )
-    names = (trial.unknowns[0] | trial.unknowns[1]) - free_names(listing(premises))
-    return [
-        text
-        for text in sorted(names)
-        if not any(condition.startswith(f"{text} ") for condition in result.assumes)
-    ]
+    if trial.about or (trial.origin and trial.origin not in facts):
+        return _legible(
+            replace(claim, printed=question.right_text, equals=to_latex(left)), trial.right, model
+        )
+    return _legible(claim, chain(left, question.relation, trial.right), model)
+
+
+def _section(model: Model, odes: list[_Ode]) -> str:
+    ode = _Ode(_equations(model), {state: to_latex(value) for state, value in model.dfe.items()})
+    if ode not in odes:
+        odes.append(ode)
+    return f"{MODEL}{odes.index(ode) + 1}"
+
+
+def _equations(model: Model) -> list[str]:
+    return [to_latex(premise.statement) for premise in model.premises]
+
+
+def _in_model(node: Node, trial: Trial, section: str) -> Node:
+    """A model goes by its section's name, and a matrix of all its slopes by the operator for that."""
+    if (
+        trial.kind == "jacobian"
+        and node.kind == "matrix"
+        and all(cell.kind == "diff" for cell in entries(node))
+    ):
+        return Node("op", (name(section),), "jacobian")
+    return name(section) if node == name(MODEL) else node
 
 
 def _functions(node: Node, trial: Trial) -> list[str]:
     """A declaration for each family that has no definition."""
-    found = {}
-    for ref in (
-        part for part in node.walk() if part.kind == "ref" and part.family not in trial.link.scope.families
-    ):
-        indices, arguments = ref.args
-        known = trial.question.entry.vocabulary.families.get(ref.family, ())
-        letters = known if len(known) == len(arguments.args) and all(known) else "xyzuvw"
-        slots = (
-            listing(map(name, "ijkl"[: len(indices.args)])),
-            listing(map(name, letters[: len(arguments.args)])),
+    refs = {part.family: part for part in node.walk() if part.kind == "ref"}
+    declarations = []
+    for family in (family for family in refs if family not in trial.link.scope.families):
+        known, count = (
+            trial.question.entry.vocabulary.families.get(family, ()),
+            len(refs[family].args[1].args),
         )
-        found[ref.family] = to_latex(ref.with_args(slots))
-    return list(found.values())
+        arguments = known if len(known) == count and all(known) else "xyzuvw"[:count]
+        slots = (listing(map(name, letters)) for letters in ("ijkl"[: family[1]], arguments))
+        declarations.append(to_latex(refs[family].with_args(slots)))
+    return declarations
 
 
-def _ode(model: Model) -> Table:
-    equations = [to_latex(premise.statement) for premise in model.premises]
-    return {"equations": equations, "dfe": {state: to_latex(value) for state, value in model.dfe.items()}}
-
-
-def _legible(keys: Table, trial: Trial, statement: Node) -> Table | None:
-    """The keys, with a `reading` where the printed text would be read otherwise away from the manuscript."""
+def _legible(claim: _Claim, meant: Node, model: Model | None) -> _Claim | None:
+    """The claim, with a `reading` where its text would be read otherwise away from the manuscript."""
     given, assumes, functions = (
-        [Formula(text) for text in keys[key]] for key in ("given", "assumes", "functions")
+        list(map(Formula, texts)) for texts in (claim.given, claim.assumes, claim.functions)
     )
-    meant = statement.members[1] if "equals" in keys else statement
     try:
-        scope = blank_scope()
-        if trial.model:
-            scope = add_model(scope, str(keys["section"]), list(_ode(trial.model)["equations"]))
+        scope = add_model(blank_scope(), claim.section, _equations(model)) if model else blank_scope()
         vocabulary = extend(scope, given, assumes, functions).vocabulary
-        if _reads_as(str(keys["printed"]), meant, vocabulary):
-            return keys
-        return keys | {"reading": to_latex(meant)} if _reads_as(to_latex(meant), meant, vocabulary) else None
     except InputError:
         return None
+    if _reads_as(claim.printed, meant, vocabulary):
+        return claim
+    return replace(claim, reading=to_latex(meant)) if _reads_as(to_latex(meant), meant, vocabulary) else None
 
 
 def _reads_as(text: str, meant: Node, vocabulary: Vocabulary) -> bool:
     try:
-        return any(
-            to_latex(reading.node) == to_latex(meant)
-            for reading in readings(text, vocabulary)
-            if reading.benign
+        return to_latex(meant) in (
+            to_latex(found.node) for found in readings(text, vocabulary) if found.benign
         )
     except InputError:
         return False
@@ -166,23 +174,22 @@ def _reads_as(text: str, meant: Node, vocabulary: Vocabulary) -> bool:
 
 def _string(text: str) -> str:
     text = " ".join(text.split())
-    if re.search(r"[\x00-\x1f\x7f]|'''", text):
-        return json.dumps(text, ensure_ascii=False).replace("\\\\", "\\u005c").replace("\x7f", "\\u007f")
+    if _CONTROL.search(text) or "'''" in text:
+        return json.dumps(text, ensure_ascii=False).replace("\\\\", r"\u005c").replace("\x7f", r"\u007f")
     return f"'''{text}'''" if "'" in text else f"'{text}'"
 
 
 def _lines(keys: Mapping[str, object]) -> Iterator[str]:
     for key, value in keys.items():
-        if isinstance(value, str):
+        if value and isinstance(value, str):
             yield f"{key} = {_string(value)}"
-        elif isinstance(value, dict) and value:
-            yield f"{key} = {{ {', '.join(f'{_string(state)} = {_string(text)}' for state, text in value.items())} }}"
-        elif isinstance(value, list) and value:
-            short = f"{key} = [{', '.join(map(_string, value))}]"
-            yield (
-                short
-                if len(short) <= 100
-                else "\n".join((f"{key} = [", *(f"  {_string(text)}," for text in value), "]"))
+        elif value and isinstance(value, dict):
+            yield f"{key} = {{ {', '.join(f'{_string(k)} = {_string(v)}' for k, v in value.items())} }}"
+        elif value and isinstance(value, list):
+            items = [_string(text) for text in value]
+            short = f"{key} = [{', '.join(items)}]"
+            yield from (
+                [short] if len(short) <= _WIDTH else [f"{key} = [", *(f"  {item}," for item in items), "]"]
             )
 
 
@@ -191,4 +198,4 @@ def _table(header: str, keys: Mapping[str, object]) -> str:
 
 
 def _commented(lines: Iterable[str]) -> str:
-    return "\n".join("# " + re.sub(r"[\x00-\x1f\x7f]", " ", line) for line in lines)
+    return "\n".join(f"# {_CONTROL.sub(' ', line)}" for line in lines)

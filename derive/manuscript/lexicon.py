@@ -29,7 +29,7 @@ def _read_plainly(text: str) -> Node:
 
 
 def vocabulary_for(chains: Sequence[Sequence[str]], earlier: Vocabulary) -> Vocabulary:
-    """The vocabulary of a section whose statements have these members. It keeps what still fits of `earlier`."""
+    """For a section whose statements have these members. It keeps what still fits of `earlier`."""
     trees = [[_read_plainly(text) for text in chain] for chain in chains]
     nodes = [node for chain in trees for member in chain for node in member.walk()]
     plain = {node.text for node in nodes if node.kind == "name"}
@@ -93,7 +93,7 @@ def _states(
 
 
 def _families(nodes: Iterable[Node], heads: Sequence[Node]) -> dict[Family, tuple[str, ...]]:
-    """Functions and sequences. An indexed function may drop the arguments that it has when it heads an equation."""
+    """Functions and sequences. An indexed function may drop the arguments that its definition has."""
     refs = [node for node in nodes if node.kind == "ref" and not node.text.endswith(")")]
     arities = Counter((ref.family, len(ref.args[1].args)) for ref in refs)
     found: dict[Family, tuple[str, ...]] = {}

@@ -1,4 +1,4 @@
-"""Names that are not plain numbers. A trial that took one for a number could bless or blame a step in error."""
+"""Names that are not plain numbers. Taking one for a number could bless or blame a step in error."""
 
 from __future__ import annotations
 

@@ -140,21 +140,17 @@ class _Scanner:
                 if depth <= 0 or closer not in ("$", "}"):
                     return found.start()
                 first = found.start() if first is None else first
-            elif (
-                token[0] == "\n"
-                and (closer in ("$", "\\)", "}") or self._reads_as_prose(found.end(), closer))
-                or closer != "$"
-                and token in (closer.replace("end", "begin", 1), "\\[")
-                and token != "}"
-            ):
+            elif self._cuts_short(token, found.end(), closer):
                 break
             depth += (token == "{") - (token == "}")
         return first
 
-    def _reads_as_prose(self, start: int, closer: str) -> bool:
-        """Whether words come next, so that a blank line here was the end of an unclosed display."""
-        coming = self.text[start : start + 200].partition(closer)[0]
-        return bool(_PROSE.search(_COMMANDS.sub(" ", coming)))
+    def _cuts_short(self, token: str, end: int, closer: str) -> bool:
+        """Whether a formula must have been left open: another starts, or a paragraph of words does."""
+        if token[0] != "\n":
+            return token[0] == "\\" and closer != "$" and token in (closer.replace("end", "begin", 1), "\\[")
+        coming = self.text[end : end + 200].partition(closer)[0]
+        return closer in ("$", "\\)", "}") or bool(_PROSE.search(_COMMANDS.sub(" ", coming)))
 
     def _is_stray(self, mark: re.Match[str], end: int) -> bool:
         """Whether a dollar sign is money or a slip, which would turn the text after it inside out."""

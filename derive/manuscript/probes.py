@@ -86,7 +86,7 @@ def probe(candidate: Trial, thorough: bool = False) -> Sign:
 
 
 def _follows(candidate: Trial, relation: Fact) -> bool:
-    """Whether the step's sides meet where the relation's do: in step with them, or on solving for one name."""
+    """Whether the step's sides meet where the relation's do: in step with them, or on solving it."""
     scope = replace(candidate, relation=None).link.scope
     given, claimed = minus(relation.left, relation.right), minus(candidate.left, candidate.right)
     shared = sorted(variables(given, scope) & variables(claimed, scope))
@@ -178,8 +178,7 @@ def _standings(link: Link, point: Point) -> set[str]:
 
 
 def _unknowns(candidate: Trial) -> list[str]:
-    behind = filter(None, (candidate.residue, candidate.relation and candidate.relation.statement))
-    given = variables(listing(behind), candidate.link.scope)
+    given = variables(listing(candidate.conditions), candidate.link.scope)
     return sorted(candidate.unknowns[0].union(candidate.unknowns[1], given))
 
 

@@ -13,7 +13,8 @@ from derive.latex.reader import Reading, readings
 from derive.latex.tree import Node, free_names, substitute
 from derive.manuscript.cues import Cues
 from derive.manuscript.entries import Entry
-from derive.manuscript.facts import ORDERS, Fact, Ledger, is_named, key
+from derive.manuscript.facts import ORDERS, Fact, is_named, key
+from derive.manuscript.ledger import Ledger
 from derive.manuscript.sources import Text
 
 _IMAGINARY = Node("const", (), "i")
@@ -46,6 +47,10 @@ class Question:
         return self.reading.node.relations[0]
 
     @property
+    def sign(self) -> str:
+        return self.entry.statement.relations[self.second - 1].text
+
+    @property
     def right_text(self) -> str:
         return self.entry.statement.members[self.second].text
 
@@ -61,7 +66,7 @@ class Question:
 
     @cached_property
     def is_special(self) -> bool:
-        """Whether the words may confine it to a special case. "If x > 1" changes no formula; "if x = 1" does."""
+        """Whether the words may confine it to a special case, as "if x = 1" does and "if x > 1" does not."""
         if "special" in self.cues or "conditional" not in self.cues:
             return "special" in self.cues
         here = self.entry
@@ -75,7 +80,7 @@ class Question:
         return self.ledger.in_proof_of(("left", self.left), self.entry) if "theorem" in self.cues else []
 
     def definitions_of(self, subject: Hashable) -> list[Fact]:
-        """The definitions in force, the likeliest first. One further on counts first only if it is much nearer."""
+        """The definitions in force, the likeliest first. A later one leads only if much nearer."""
         if subject not in self._definitions:
             facts = [fact for fact in self.ledger.about(subject, self.entry) if fact.is_usable]
             is_own = self.is_headed and subject == key(self.left)

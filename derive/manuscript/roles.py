@@ -77,7 +77,7 @@ def _is_a_condition(question: Question) -> bool:
 
 
 def _is_in_passing(question: Question) -> bool:
-    """Inline, an inequality or one name set equal to another is a case under discussion, and seldom a result."""
+    """Inline, an inequality or one name set equal to another is a case under discussion, not a result."""
     sides = (question.left, question.right)
     if question.relation in (*ORDERS, "!="):
         return bool(mentions(question.reading.node)) and not (
@@ -215,7 +215,8 @@ def _missing(question: Question, failed: Sequence[Trial]) -> str:
         if candidate.belongs:
             return f"it is not {candidate.about} as that stands; it may rest on more that is said in words"
         if candidate.origin and not candidate.parts:
-            return f"it differs from line {candidate.origin.entry.line}, and may be a special case or a new definition"
+            line = candidate.origin.entry.line
+            return f"it differs from line {line}, and may be a special case or a new definition"
     start = bare(question)
     try:
         nearest = min((*stages(start), start), key=lambda trial: len(trial.lopsided))
@@ -228,4 +229,5 @@ def _missing(question: Question, failed: Sequence[Trial]) -> str:
     needed = sorted(nearest.lopsided | functions or nearest.unknowns[0])
     if not needed:
         return "the numbers differ, which the words around it or another convention may explain"
-    return f"it is no identity, and needs more about {', '.join(f'${text}$' for text in needed[:5])}; {_HOW_TO_GIVE}"
+    names = ", ".join(f"${text}$" for text in needed[:5])
+    return f"it is no identity, and needs more about {names}; {_HOW_TO_GIVE}"

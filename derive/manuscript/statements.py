@@ -17,10 +17,12 @@ _RELATION = (
     r"|\\(?:[lg]eq?|[lg]eqslant|[lg]t|neq?|approx|simeq|sim|cong|equiv|doteq|propto|in|notin|ll|gg|to|asymp"
     r"|(?:long)?rightarrow|coloneqq?|eqqcolon|triangleq|subset(?:eq)?|[lg]e?s*sim)(?![A-Za-z]))"
 )
-_WORDS = r"\\(?:text(?:rm|it|bf|normal|up)?|mbox|hbox|(?:short)?intertext)\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+_WORDS = rf"\\(?:text(?:rm|it|bf|normal|up)?|mbox|hbox|(?:short)?intertext)\s*{_GROUP}"
 _TOKENS = re.compile(
     rf"(?P<relation>{_RELATION})|(?P<words>{_WORDS})"
-    r"|(?P<row>\\\\|\\cr\b)|(?P<gap>[,;]|\\q?quad\b|&\s*&|(?:\\[ ;]\s*){3,}|\.(?=\s*(?:\\q?quad|\\\\|&)))|(?P<tab>&)"
+    r"|(?P<row>\\\\|\\cr\b)"
+    r"|(?P<gap>[,;]|\\q?quad\b|&\s*&|(?:\\[ ;]\s*){3,}|\.(?=\s*(?:\\q?quad|\\\\|&)))|(?P<tab>&)"
     r"|(?P<arrow>\\(?:Rightarrow|Longrightarrow|implies|iff|Leftrightarrow|Longleftrightarrow|therefore|forall"
     r"|[qQ](?:implies|IMPLIES|iff|IFF))(?![A-Za-z])|[⇒⇔])"
     r"|(?P<sized>\\(?:left|right)(?![A-Za-z])\s*(?:\\[A-Za-z]+|\\.|.))"
@@ -35,7 +37,8 @@ _NOISE = re.compile(
     r"|\\[a-z]*penalty\s*=?\s*-?\d+|\\(?:displaybreak|allowbreak)(?:\[\d\])?"
     r"|\\(?:begin|end)\{(?:split|aligned|gathered|multlined|subequations)\}(?:\[[tbc]\])?"
     r"|\\begin\{alignedat\}\{\d+\}|\\end\{alignedat\}"
-    rf"|(?:\\q?quad\s*)+{_NUMBER}(?=[\s.,]*(?:\Z|\\\\|\\end))|(?:\A|(?<=\\\\))\s*{_NUMBER}\s*(?:\\q?quad\b|(?=&|\\begin))"
+    rf"|(?:\\q?quad\s*)+{_NUMBER}(?=[\s.,]*(?:\Z|\\\\|\\end))"
+    rf"|(?:\A|(?<=\\\\))\s*{_NUMBER}\s*(?:\\q?quad\b|(?=&|\\begin))"
 )
 _SYSTEM = re.compile(
     r"\s*(?:\\left\s*(?:\\\{|\.|\\lbrace))?\s*\\begin\{(?P<name>array|d?cases)\}(?:(?<=array\})\s*\{[^{}]*\})?"
@@ -46,6 +49,9 @@ _PADDING = r"(?:\s|&|\\[,;:! ]|\\q?quad(?![A-Za-z])|\\\\|\{\})"
 _LEADING = re.compile(rf"(?:{_PADDING}|[,;])*")
 _TRAILING = re.compile(rf"{_PADDING}|(?<!\\right)(?<!\\right )(?<!\.\.)[.,;]|\\\Z")
 _OPERATOR = r"[-+*/]|\\(?:times|cdot|pm|mp)(?![A-Za-z])"
+_LEFT_OPEN = re.compile(rf"(?:{_OPERATOR}|{_RELATION})(?:\s|\{{\}})*\Z")
+_STARTS_A_STEP = re.compile(rf"\s*{_RELATION}")
+_STARTS_A_TERM = re.compile(rf"(?:\\left\s*\.\s*)?(?:{_OPERATOR})")
 _CONNECTIVE = re.compile(
     r"\W*(?:\(|\[|(?:for|if|when|whenever|where|and|or|with|so|since|by|as|at|then|thus|hence|otherwise|but"
     r"|i\.e|that|which|such|because|using|from|while|provided|subject|gives|implies|on|in the)\b)",
@@ -130,7 +136,7 @@ def _unwrapped(formula: Text) -> Text:
 
 
 def _trimmed(text: Text) -> Text:
-    start, end = _LEADING.match(text.text).end(), len(text)  # type: ignore[union-attr]
+    start, end = _past_padding(text.text, 0, len(text)), len(text)
     while size := next(
         (n for n in (6, 5, 2, 1) if end - n >= start and _TRAILING.fullmatch(text.text, end - n, end)), 0
     ):
@@ -204,30 +210,28 @@ def _joined(pieces: list[_Piece], text: str) -> list[_Piece]:
 def _continues(run: _Piece, piece: _Piece, following: _Piece | None, text: str) -> bool:
     if piece.separators & {"words", "arrow"}:
         return False
-    before, after = text[run.start : run.end].rstrip(), text[piece.start : piece.end]
-    after = after[_LEADING.match(after).end() :]  # type: ignore[union-attr]
-    between = text[run.end : piece.start]
-    punctuated = bool(re.search(r"(?<!\\)[,;.]", between))
-    if re.search(rf"(?:{_OPERATOR}|{_RELATION})(?:\s|\{{\}})*\Z", before[-40:]) and not re.search(
-        r"\^\s*[-+*]\Z", before
-    ):
+    before, between = text[run.start : run.end].rstrip()[-40:], text[run.end : piece.start]
+    after = text[_past_padding(text, piece.start, piece.end) : piece.end]
+    punctuated, new_row = bool(re.search(r"(?<!\\)[,;.]", between)), "row" in piece.separators
+    if _LEFT_OPEN.search(before) and not re.search(r"\^\s*[-+*]\Z", before):
         return not punctuated
-    if re.match(_RELATION, after):
-        return "row" not in piece.separators or not run.relations
-    heads_a_chain = (
-        following
-        and following.separators == {"tab"}
-        and re.match(rf"\s*{_RELATION}", text[following.start :][:40])
+    if _STARTS_A_STEP.match(after):
+        return not new_row or not run.relations
+    is_aligned = bool(
+        following and following.separators == {"tab"} and _STARTS_A_STEP.match(text, following.start)
     )
-    if "row" in piece.separators:
-        if not re.match(rf"(?:\\left\s*\.\s*)?(?:{_OPERATOR})", after):
-            return not (
-                piece.relations or heads_a_chain or punctuated or re.fullmatch(r"\\[lcv]?dots[\s&]*", after)
-            )
-        return not punctuated and not (
-            run.relations and (heads_a_chain or (piece.relations and "tab" not in piece.separators))
-        )
-    if piece.relations or heads_a_chain:
-        return not run.relations and (not punctuated or "quad" not in between)
-    aside = ("quad" in between or "&" in between) and not re.match(_OPERATOR, after)
-    return not aside or not run.relations
+    has_relation = bool(piece.relations) or is_aligned
+    if new_row and _STARTS_A_TERM.match(after):  # `+ c` goes on, but `-c &= d` starts anew
+        starts_anew = is_aligned or (has_relation and "tab" not in piece.separators)
+        return not punctuated and not (run.relations and starts_anew)
+    if new_row:
+        return not (has_relation or punctuated or re.fullmatch(r"\\[lcv]?dots[\s&]*", after))
+    if has_relation:
+        return not run.relations and not (punctuated and "quad" in between)
+    is_aside = ("quad" in between or "&" in between) and not _STARTS_A_TERM.match(after)
+    return not (is_aside and run.relations)
+
+
+def _past_padding(text: str, start: int, end: int) -> int:
+    padding = _LEADING.match(text, start, end)
+    return padding.end() if padding else start

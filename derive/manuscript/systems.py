@@ -6,9 +6,10 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from derive.latex.tree import Node, chain, free_names, integer, name
+from derive.latex.tree import BLANK, Node, chain, free_names, integer, name
 from derive.manuscript.entries import Entry
-from derive.manuscript.facts import Fact, Ledger, coordinates
+from derive.manuscript.facts import Fact, coordinates
+from derive.manuscript.ledger import Ledger
 from derive.paper.model import Model, Premise
 
 MODEL = "system"
@@ -94,10 +95,7 @@ def _belongs(fact: Fact, group: list[Fact]) -> bool:
     if state in rates or fact.entry.passage.displayed != group[-1].entry.passage.displayed:
         return False
     awaited = any(state in free_names(rate) for rate in rates.values())
-    beside = (
-        fact.entry.passage is group[-1].entry.passage
-        or fact.entry.setting.sentence == group[-1].entry.setting.sentence
-    )
+    beside = fact.entry.shares_sentence(group[-1].entry)
     coupled = not free_names(fact.right).isdisjoint(rates)
     return beside or awaited or (coupled and fact.entry.number - group[-1].entry.number <= _NEAR)
 
@@ -111,35 +109,25 @@ def before(all_systems: Sequence[System], entry: Entry) -> Iterator[System]:
             yield system
 
 
-def point_in(entry: Entry, place: int, system: System) -> dict[str, Node] | None:
-    """The values of the states, if this member is a tuple of them. A tuple of names in the chain sets the order."""
-    values = coordinates(entry.members[place] or integer(0))
+def point_in(entry: Entry, place: int, system: System) -> dict[str, Node]:
+    """The states' values, if this member is a tuple of them. A tuple of names before it sets the order."""
+    values = coordinates(entry.members[place] or BLANK)
     labels = (coordinates(member) for member in entry.members[:place] if member)
     named = ([system.state_behind(item.text) for item in items] for items in labels if items)
-    order = next(named, list(system.states))
-    if (
-        len(values) < 2
-        or len(values) != len(order)
-        or not set(order) >= set(system.states)
-        or any(v.kind == "chain" for v in values)
-    ):
-        return None
-    return (
-        dict(zip(order, values, strict=True))
-        if "" not in order[:-1] and len(set(order)) == len(order)
-        else None
+    point = dict(zip(order := next(named, list(system.states)), values, strict=False))
+    is_whole = len(point) == len(order) == len(values) > 1 and point.keys() >= set(system.states)
+    # In `(S^*, I^*)` the entries only name the values; in `(S_0, 0)` S_0 is a parameter.
+    names_itself = any(
+        system.state_behind(value.text) == state and "_" not in value.text for state, value in point.items()
     )
+    return point if is_whole and not names_itself and all(value.kind != "chain" for value in values) else {}
 
 
 def printed_points(ledger: Ledger, system: System, here: Entry) -> list[dict[str, Node]]:
-    """The equilibria that are printed as tuples between a system and a statement, the latest first."""
+    """The points that are printed as tuples between a system and a statement, the latest first."""
     found: list[dict[str, Node]] = []
     for entry in reversed(ledger.entries[system.equations[-1].entry.number + 1 : here.number + 1]):
         point = point_in(entry, len(entry.members) - 1, system)
-        if (
-            point
-            and point not in found
-            and not any(system.state_behind(v.text) == s and "_" not in v.text for s, v in point.items())
-        ):
+        if point and point not in found:
             found.append(point)
     return found

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -13,7 +13,7 @@ from derive.judge.links import judge_link
 from derive.judge.outcomes import Link, combined
 from derive.latex.printer import to_latex
 from derive.latex.tree import Node, chain, free_names, integer, listing
-from derive.latex.vocabulary import Vocabulary
+from derive.latex.vocabulary import Family, Vocabulary
 from derive.manuscript.facts import Fact
 from derive.manuscript.questions import Question
 from derive.paper.dependence import premises_behind, variables
@@ -41,7 +41,6 @@ class Trial:
     residue: Node | None = None  # what must vanish for `left` to be right
     parts: tuple[Fact, ...] = ()  # the earlier equations that give parts of `left`; `origin` is the first
     older: bool = False  # a later system fits as well
-
     meant: Node | None = None  # the right side, where an idiom makes it other than it was read
 
     @property
@@ -58,7 +57,7 @@ class Trial:
         return variables(self.left, self.link.scope), variables(self.right, self.link.scope)
 
     @cached_property
-    def unknown_functions(self) -> tuple[frozenset[Hashable], ...]:
+    def unknown_functions(self) -> tuple[frozenset[Family], ...]:
         """The functions and sequences with no definition behind each side."""
         scope = self.link.scope
         behind = (
@@ -93,6 +92,11 @@ class Trial:
         return replace(result, uses=tuple(dict.fromkeys(texts)))
 
     @property
+    def conditions(self) -> tuple[Node, ...]:
+        """What it speaks of beside its two sides and their definitions."""
+        return tuple(filter(None, (self.residue, self.relation.statement if self.relation else None)))
+
+    @property
     def facts(self) -> tuple[Fact, ...]:
         return (*self.definitions, self.relation) if self.relation else self.definitions
 
@@ -112,7 +116,7 @@ class Trial:
         return assemble(Scope(), self._vocabulary(premises), premises, parts, models)
 
     def _vocabulary(self, premises: Sequence[Premise]) -> Vocabulary:
-        """One under which the judge reads both sides as they were read here, and takes neither for a label."""
+        """Under it the judge reads both sides as they were read here, and takes neither for a label."""
         known = self.question.entry.vocabulary
         everything = listing((self.left, self.right, *(premise.statement for premise in premises)))
         refs = (node for node in everything.walk() if node.kind == "ref")
@@ -160,19 +164,13 @@ class Trial:
         except InputError as error:
             return Result("", "undecided", error.cause, text)
         # A state that a definition gives outright must still be read as the manuscript writes it.
-        scope = replace(
-            scope,
-            vocabulary=replace(
-                scope.vocabulary, states=scope.vocabulary.states | question.entry.vocabulary.states
-            ),
-        )
+        states = scope.vocabulary.states | question.entry.vocabulary.states
+        scope = replace(scope, vocabulary=replace(scope.vocabulary, states=states))
         if self.left is question.left:
             return judge(Claim("", scope, Formula(text)))
-        sign = (
-            question.entry.statement.relations[question.second - 1].text if question.relation != "=" else ""
-        )
-        shift = len(text) - len(question.right_text) - len(sign) - 1
+        sign = "" if question.relation == "=" else question.sign
         printed = f"{sign} {question.right_text}"
+        shift = len(text) - len(printed)
         result = judge(Claim("", scope, Formula(printed), equals=Formula(to_latex(self.left))))
         return replace(
             result,

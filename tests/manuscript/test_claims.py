@@ -1,13 +1,20 @@
 """What is claimed, and when an alarm is raised. `«printed|meant»` marks a misprint."""
 
 import re
+import tomllib
 
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from derive.manuscript.init import paper_file
+from derive.manuscript.patch import diff
 
 MISPRINT = re.compile("«(.*?)\\|(.*?)»")
 
 SIR = r"""The model is
-\begin{align} S' &= \Lambda - \beta S I - \mu S \\ I' &= \beta S I - (\gamma + \mu) I \\ R' &= \gamma I - \mu R
+\begin{align} S' &= \Lambda - \beta S I - \mu S \\ I' &= \beta S I - (\gamma + \mu) I \\
+R' &= \gamma I - \mu R
 \end{align}
 \section{Later}
 """
@@ -47,6 +54,11 @@ PLANTED = [
     SIR + r"The basic reproduction number is \[ R_0 = \frac{\beta \Lambda}{\mu(\gamma «-|+» \mu)}. \]",
     SIR + r"The basic reproduction number is \[ R_0 = \frac{\beta \Lambda}{« |\mu»(\gamma + \mu)}. \]",
     SIR + r"With $N = S + I + R$ we have \[ N' = \Lambda «+|-» \mu N. \]",
+    SIR + r"The endemic equilibrium has \[ S^* = \frac{\gamma + \mu}{\beta}, \quad "
+    r"I^* = \frac{\mu}{\beta} (R_0 «+|-» 1), \quad R^* = \gamma I^* / \mu, \]"
+    r"where $R_0 = \frac{\beta \Lambda}{\mu (\gamma + \mu)}$.",
+    r"\[ s' = D (a - s) - \frac{m s x}{k + s}, \quad x' = \frac{m s x}{k + s} - D x \]"
+    r"The steady state is \[ \bar s = \frac{k D}{m «+|-» D}, \quad \bar x = a - \bar s. \]",
     CLOSED + r"Here \[ \mathcal{R}_0 = «\gamma / \beta|\beta / \gamma». \]",
     PREY + r"There is a steady state at $x^* = «c/d|d/c»$, $y^* = a/b$.",
     PREY
@@ -71,7 +83,8 @@ QUIET = [
     r"\[ \mathrm{Var}(2X + 3) = 4 \mathrm{Var}(X), \quad E[X + Y] = E[X] + E[Y] \]",
     r"\[ f(x + y) + f(x - y) = 2 f(x) + 2 f(y), \quad g(-x) = -g(x) \]",
     r"Since $N = 1$, we have \[ \beta S I / N - \gamma I - \mu I = \beta S I - (\gamma + \mu) I. \]",
-    r"The population is normalised to one, so \[ \beta S I / N - \gamma I - \mu I = \beta S I - (\gamma + \mu) I. \]",
+    r"The population is normalised to one, so "
+    r"\[ \beta S I / N - \gamma I - \mu I = \beta S I - (\gamma + \mu) I. \]",
     r"Let $y = 2x^2 + 3x + 1$. \section{Next} Then $y = 2x^2 + 4x + 1$ is the other curve.",
     r"Thus \[ y = c_1 e^{2x} + c_2 e^{3x}. \] Thus \[ y = c_1 e^{2x} + c_2 e^{4x}. \]",
     r"Here $a = 1/3$. A second fit gives $a = -1/10$, and so $a = 0.25$.",
@@ -79,7 +92,8 @@ QUIET = [
     r"Let $f(x) = x^2 - 4$. Setting $f(x) = 0$ or $f'(x) = 0$ finds the roots. Let $f(x) = x^2 + 4$.",
     r"\[ T(n) = 2 T(n/2) + O(n), \quad n^2 + n = O(n^2) \]",
     SIR + r"When $\mu = 0$ and $\Lambda = 0$, we find \[ R_0 = \frac{\beta N}{\gamma}. \]",
-    r"\[ S' = m - b S V - m S, \quad I' = b S V - (g + m) I, \quad U' = n - c U I - n U, \quad V' = c U I - n V \]"
+    r"\[ S' = m - b S V - m S, \quad I' = b S V - (g + m) I, \quad "
+    r"U' = n - c U I - n U, \quad V' = c U I - n V \]"
     r"The reproduction number over one cycle is \[ R_0 = \frac{b c}{n (g + m)}. \]",
     SIR + r"The initial state is $(S, I, R) = (990, 10, 0)$.",
     SIR
@@ -167,3 +181,26 @@ def test_a_finding_points_at_its_fault(audited):
     _, audit = audited("Text.\n\\begin{align}\n(x+1)^2 &= x^2\n  + 3x + 1\n\\end{align}")
     (claim,) = audit.claims
     assert (claim.verdict, claim.line, claim.column) == ("wrong", 4, 5)
+
+
+ATOMS = ["x", "y", "n", "f(x)", "f(2)", "a_n", "a_{n+1}", "A", "S", "I", "S^*", "R_0", "J", "0", "1", "2.5"]
+ATOMS += ["y'", "S'", r"\frac{dI}{dt}", "(x, 0)", "(1, 0, 0)", "|A|", r"\infty", r"\pm", r"\dots"]
+ATOMS += [r"\begin{pmatrix} 1 & x \\ 0 & I \end{pmatrix}", r"\sum_{k=1}^n k", r"\rho(A)", r"\text{ for }"]
+MEMBERS = st.lists(st.sampled_from([*ATOMS, "+", "-", "/", "^"]), min_size=1, max_size=3).map(" ".join)
+STEPS = st.tuples(MEMBERS, st.sampled_from(["=", "=", "=", "<", r"\approx", ":=", r"\\ &="]), MEMBERS).map(
+    " ".join
+)
+WORDS = st.sampled_from(
+    ["Let", "Then", "If", "The equilibrium is", "The Jacobian is", "where", r"\section{S}"]
+)
+
+
+@settings(max_examples=40, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@given(st.sampled_from(["", SIR, MATRIX]), st.lists(st.tuples(WORDS, STEPS, st.booleans()), max_size=5))
+def test_any_formulas_give_located_results(audited, opening, parts):
+    displays = (rf"{words} \[ {step}{' = 1' * longer} \]" for words, step, longer in parts)
+    manuscript, audit = audited(opening + "\n".join(displays))
+    assert all(claim.line and claim.column and claim.method for claim in audit.claims)
+    assert len({claim.id for claim in audit.claims}) == len(audit.claims)
+    assert tomllib.loads(paper_file(manuscript, audit))["format"] == 1
+    assert diff(manuscript, audit) == "" or "wrong" in verdicts(audit) or "rounding" in verdicts(audit)

@@ -156,7 +156,48 @@ def test_many_calls_under_the_limit_are_limited_together(write, monkeypatch):
     assert "not expanded from here on" in expansion.warnings[0]
 
 
-PIECES = [r"\def", r"\newcommand", r"\let", r"\newenvironment", r"\a", r"\b", r"#1", r"#2", r"##", r"{", r"}", r"[", r"]", r"[2]", r"$", r"$$", r"\[", r"\]", r"\(", r"\iffalse", r"\else", r"\fi", r"\newif", r"\begin", r"\end", r"{align}", r"{document}", r"{verbatim}", r"\input", r"{draft}", r"\endinput", r"\verb", r"%", r"\\", r"&", r"=", r",", r"x", r"1", r"\text", r"\left", r"\right.", r"(", r")", r"```", r"<!--", r"\quad", r"\title", r"\usepackage", r"\DeclarePairedDelimiter", r"\NewDocumentCommand", r"\ensuremath", r"\color", r"\import"]
+PIECES = [
+    *(
+        r"\def",
+        r"\newcommand",
+        r"\let",
+        r"\newenvironment",
+        r"\DeclarePairedDelimiter",
+        r"\NewDocumentCommand",
+    ),
+    *(
+        r"\a",
+        r"\b",
+        "#1",
+        "#2",
+        "##",
+        "{",
+        "}",
+        "[",
+        "]",
+        "[2]",
+        "$",
+        "$$",
+        r"\[",
+        r"\]",
+        r"\(",
+        r"\ensuremath",
+    ),
+    *(r"\iffalse", r"\else", r"\fi", r"\newif", r"\begin", r"\end", "{align}", "{document}", "{verbatim}"),
+    *(
+        r"\input",
+        r"\import",
+        "{draft}",
+        r"\endinput",
+        r"\usepackage",
+        r"\title",
+        r"\verb",
+        "%",
+        "```",
+        "<!--",
+    ),
+    *("\\\\", "&", "=", ",", "x", "1", "(", ")", r"\text", r"\left", r"\right.", r"\quad", r"\color"),
+]
 
 
 @settings(max_examples=300, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))

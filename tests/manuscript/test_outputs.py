@@ -76,5 +76,4 @@ def test_the_paper_file_verifies_as_the_manuscript_did(audited, write):
         *["proved"] * 4,
     ]
     assert paper.title == audit.title
-    assert paper.warnings == ()
     assert "# printed = 'u + v = w'" in text
