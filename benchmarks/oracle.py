@@ -12,6 +12,8 @@ from fractions import Fraction
 
 from derive.errors import DeriveError
 from derive.judge.asymptotics import regime
+from derive.judge.gaps import with_zero_reciprocals
+from derive.judge.outcomes import Link
 from derive.judge.points import points
 from derive.judge.presenting import derived_form
 from derive.judge.sizes import sizes_of
@@ -67,7 +69,8 @@ def _still_true(original: Node, changed: Node, scope: Scope) -> bool:
 
 def _member_still_fits(statement: Node, place: int, old: Node, scope: Scope) -> bool:
     new = statement.members[place]
-    if _holds(chain(old, "=", new), scope):
+    # One more term that divides by (-1)! adds nothing, by the usual convention.
+    if _holds(with_zero_reciprocals(Link(old, "=", new, scope)).statement, scope):
         return True
     links = [n for n in (place - 1, place) if 0 <= n < len(statement.relations)]
     return all(_link_still_holds(statement.args[2 * n : 2 * n + 3], old, new, scope) for n in links)

@@ -16,15 +16,17 @@ from derive.results import Fault
 
 
 def decide_without_a_value(link: Link) -> Outcome | None:
-    lenient = _with_zero_reciprocals(link)
+    lenient = with_zero_reciprocals(link)
     if lenient == link or (outcome := decide(lenient)).verdict == "undecided":
         return _always_divides_by_zero(link)
-    failures = tuple(failure.staged_from(link, _with_zero_reciprocals) for failure in outcome.failures)
+    failures = tuple(failure.staged_from(link, with_zero_reciprocals) for failure in outcome.failures)
     failures = tuple(replace(f, fault=replace(f.fault, worked="", span=link.right.span)) for f in failures)
+    # What was proved is not quite what was printed.
+    outcome = replace(outcome, verdict="tested") if outcome.verdict == "proved" else outcome
     return replace(outcome, failures=failures, notes=("Read with $1/k! = 0$ for a negative integer $k$.",))
 
 
-def _with_zero_reciprocals(link: Link) -> Link:
+def with_zero_reciprocals(link: Link) -> Link:
     def lenient(node: Node) -> Node:
         below = (
             (node.args[1].args if node.args[1].kind == "mul" else node.args[1:]) if node.kind == "div" else ()

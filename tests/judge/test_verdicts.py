@@ -30,7 +30,7 @@ WHOLE = [r"n \in \mathbb{Z}", r"n \ge 1"]
         ("wrong", r"\int x \cos x \, dx = x \sin x - \cos x + C", []),
         ("undecided", r"x \int 2x \, dx = x^3 + Cx", []),
         ("wrong", r"\frac{x}{2} = \frac{x^2}{x - x}", []),
-        ("proved", r"\sum_{k=0}^{n} \frac{n!}{(k-1)! (n-k)!} = n 2^{n-1}", WHOLE),
+        ("tested", r"\sum_{k=0}^{n} \frac{n!}{(k-1)! (n-k)!} = n 2^{n-1}", WHOLE),
         ("proved", r"\frac{10}{3} = 3.3 \pm 0.1", []),
         ("wrong", r"\frac{10}{3} = 3.1 \pm 0.1", []),
         ("wrong", r"\sin x \approx 2x", [r"x \to 0"]),

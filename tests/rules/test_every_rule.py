@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from derive.algebra.conditions import TRUE, Asymptotic, Condition, Equal, Whole
+from derive.algebra.conditions import FALSE, TRUE, Asymptotic, Condition, Equal, Whole
 from derive.algebra.lifting import lift
 from derive.algebra.terms import Antiderivative, Bound, differentiate, put, subterms, symbol
 from derive.errors import DeriveError
@@ -56,6 +56,8 @@ def answers(step, scope):
     """The evaluator's opinion of the step at each point where the step's facts hold."""
     goal = step.before if step.change.after == TRUE else Equal(step.before, step.change.after)
     if isinstance(goal, Asymptotic) or (isinstance(step.before, Condition) and goal is not step.before):
+        return []
+    if step.domain.holds(FALSE):  # a case that cannot arise
         return []
     for antiderivative in subterms(goal, Antiderivative)[:1]:  # equal up to a constant
         goal = Equal(*(differentiate(side, antiderivative.args[2]) for side in goal.args))
