@@ -25,8 +25,10 @@ def is_derivative(cursor: Cursor) -> bool:
     if tokens[bottom].text != "{" or tokens[bottom + 1].text != mark.text:
         return False
     below = [tokens[position] for position in level(tokens, bottom + 1)]
-    if len(below) < 2 or below[1].kind != "sym" or any(token.text in SIGNS for token in below):
+    if len(below) < 2 or any(token.text in SIGNS for token in below):
         return False
+    if below[1].kind != "sym":
+        return (below[1].kind == "fn" or below[1].text == "(") and not cursor.is_variable(mark.text)
     if mark.text == "d" and not mark.detail and cursor.is_variable("d") and below[1].text != "t":
         return cursor.doubts.choose(
             ("derivative", mark.start), True, "d as a differential", "d as a variable"
@@ -43,6 +45,8 @@ def read_derivative(cursor: Cursor) -> Node:
     operand = cursor.expression() if braced and cursor.token.text != "}" else None
     if braced:
         cursor.close(top)
+    if operand and total == integer(1) and cursor.peek(2).text in ("ln", "log"):
+        return _by_a_logarithm(cursor, operand, start)
     steps = _denominator(cursor, mark)
     orders = [order for _, order in steps]
     above, below = linear(total), linear(Node("add", tuple(orders)))
@@ -56,6 +60,19 @@ def read_derivative(cursor: Cursor) -> Node:
     for variable, order in reversed(steps):
         operand = differentiated(cursor, operand, variable, order, start, mark == "d")
     return _taken_at(cursor, operand, written, steps[0][0], start) if written else operand
+
+
+def _by_a_logarithm(cursor: Cursor, operand: Node, start: int) -> Node:
+    r"""The elasticity `\frac{d \ln R}{d \ln x}` is x times the derivative in x."""
+    opening = cursor.advance()
+    cursor.advance()
+    logarithm = cursor.factor()
+    cursor.close(opening)
+    if logarithm.kind != "call" or len(logarithm.args) != 1 or logarithm.args[0].kind != "name":
+        raise cursor.fail("expected a variable", logarithm.span[0])
+    variable = logarithm.args[0]
+    slope = cursor.node("diff", (operand, variable, integer(1)), start)
+    return cursor.node("mul", (name(variable.text), slope), start)
 
 
 def _taken_at(cursor: Cursor, derivative: Node, function: Node, variable: Node, start: int) -> Node:
@@ -95,7 +112,7 @@ def _denominator(cursor: Cursor, mark: str) -> list[tuple[Node, Node]]:
 def _operand(cursor: Cursor) -> Node:
     """What `d/dx` acts on: its bracket or the whole product after it, with the other as a second reading."""
     if cursor.token.text in SIGNS:
-        return cursor.term()
+        raise cursor.fail("cannot read a sum of operators; put what is differentiated in a bracket")
     start, bracketed = cursor.token.start, cursor.token.text in BRACKETS
     factors = [cursor.factor()]
     notes = "the derivative of the whole product", "the derivative of the first factor"
@@ -127,6 +144,16 @@ def differentiated(
     )
     if variable == name("t") and operand.kind == "name" and operand != variable and may_be_state:
         return cursor.node("prime", (operand, order), start)
+    if variable == name("t") and known.states and free_names(operand) - {"t"} and operand.kind != "name":
+        if operand.kind in ("matrix", "list"):
+            parts = (differentiated(cursor, part, variable, order, start, total) for part in operand.args)
+            return cursor.node(operand.kind, parts, start)
+        if operand.kind != "ref":  # the states in it move with t
+            return cursor.node("prime", (operand, order), start)
+        if not known.states.isdisjoint(free_names(operand)):  # unbracketed, it would be V's own derivative
+            return cursor.node(
+                "prime", (Node("add", (operand,), "", operand.span, operand.outer), order), start
+            )
     if (
         total
         and operand.kind == variable.kind == "name"
@@ -177,14 +204,17 @@ def read_partial(cursor: Cursor) -> Node:
 
 
 def is_slashed_derivative(cursor: Cursor) -> bool:
-    """`dS/dt` and `d/dx`, at a `d`."""
+    """`dS/dt`, `d^2y/dx^2`, `d(x^2)/dx` and `d/dx`, at a `d`."""
     tokens, position = cursor.tokens, cursor.position + 1
+    if tokens[position].text == "^":
+        position = after_script(tokens, position + 1)
+    position += tokens[position].kind == "fn"
     if tokens[position].kind == "sym":
         position += 1
         if tokens[position].text == "_":
             position = after_script(tokens, position + 1)
-        if tokens[position].text == "(":
-            position = closer(tokens, position) + 1
+    if tokens[position].text == "(":
+        position = closer(tokens, position) + 1
     rest = tokens[position : position + 3]
     if len(rest) < 3 or [token.text for token in rest[:2]] != ["/", "d"] or rest[2].kind != "sym":
         return False
@@ -193,11 +223,21 @@ def is_slashed_derivative(cursor: Cursor) -> bool:
 
 def read_slashed_derivative(cursor: Cursor) -> Node:
     start = cursor.advance().start
-    operand = None if cursor.token.text == "/" else cursor.factor()
+    order = cursor.argument() if cursor.accept("^") else integer(1)
+    operand = None
+    if (
+        cursor.token.text in ("ln", "log") and cursor.peek().kind == "sym"
+    ):  # its argument must stop at the slash
+        function = cursor.advance()
+        operand = cursor.node("call", (read_name(cursor),), function.start, function.text)
+    elif cursor.token.text != "/":
+        operand = cursor.factor()
     cursor.expect("/")
     cursor.expect("d")
     variable = read_variable(cursor)
-    return differentiated(cursor, operand or _operand(cursor), variable, integer(1), start, True)
+    if order != (cursor.argument() if cursor.accept("^") else integer(1)):
+        raise cursor.fail("the orders above and below the line differ", start)
+    return differentiated(cursor, operand or _operand(cursor), variable, order, start, True)
 
 
 def read_dotted(cursor: Cursor) -> Node:
@@ -215,4 +255,7 @@ def read_dotted(cursor: Cursor) -> Node:
     if cursor.token.kind != "sym":
         raise cursor.unexpected("a name under the dot")
     cursor.token.start = accent.start
-    return read_name(cursor, DOT_ORDERS[accent.text])
+    known, order = cursor.vocabulary, DOT_ORDERS[accent.text]
+    if not known.states.isdisjoint(known.families.get((cursor.token.text, 0), ())):
+        return differentiated(cursor, read_name(cursor), name("t"), integer(order), accent.start, True)
+    return read_name(cursor, order)

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import re
+
 from derive.latex.cursor import Cursor, joined
 from derive.latex.symbols import DOTS
-from derive.latex.tree import BLANK, Node, integer
+from derive.latex.tree import BLANK, Node, free_names, integer
 
+_COUNTING = ("name", "num", "add", "neg", "mul")
+_ROUND = re.compile(r"pmatrix|\(")
 _CELL_ENDS = ("&", "\\\\", r"\end")
 
 
@@ -36,8 +40,21 @@ def read_grid(cursor: Cursor) -> Node:
                 cause = f"this row has {len(row.args)} entries and the first has {len(rows[0].args)}"
                 raise cursor.fail(cause, row.span[0])
         rows = [row.with_args(integer(0) if cell is BLANK else cell for cell in row.args) for row in rows]
+    if _ROUND.search(cursor.text, max(opening.start - 3, 0), opening.end) and _is_binomial(cursor, rows):
+        return cursor.node("call", (row.args[0] for row in rows), opening.start, "binom")
     matrix = cursor.node("matrix", rows, opening.start)
     return cursor.node("call", (matrix,), opening.start, "det") if opening.detail == "vmatrix" else matrix
+
+
+def _is_binomial(cursor: Cursor, rows: list[Node]) -> bool:
+    """One integer letter over another, where nothing else is a matrix."""
+    if len(rows) != 2 or cursor.vocabulary.arrays:
+        return False
+    counts = all(free_names(row) and all(map(cursor.is_integer, free_names(row))) for row in rows)
+    if not counts or any(node.kind not in _COUNTING for row in rows for node in row.args[0].walk()):
+        return False
+    alone = not any(token.text == "&" for token in cursor.tokens)
+    return alone and cursor.doubts.choose("column", True, "a binomial coefficient", "a column", True)
 
 
 def _row(cursor: Cursor) -> list[Node]:

@@ -10,6 +10,7 @@ from derive.latex.tokens import Token, closer, level, starts_operand
 from derive.latex.tree import BLANK, Node, integer, name
 
 DIFFERENTIAL = r"\differential"  # the `d` that ends an integrand
+_ENDS_DIVISOR = frozenset({*SIGNS, *ENDS_EXPRESSION})
 
 
 def read_integral(cursor: Cursor) -> Node:
@@ -37,14 +38,35 @@ def read_integral(cursor: Cursor) -> Node:
         written = None if position == cursor.position else cursor.expression()
         cursor.expect(DIFFERENTIAL)
         variable = read_bound_name(cursor)
-        if written and cursor.token.text == "(" and not cursor.token.gap:
+        is_applied = (
+            cursor.token.text == "(" and not cursor.token.gap and (written or variable.text.isupper())
+        )
+        is_function = variable.text in "FG" and (variable.text, 0) in cursor.vocabulary.families
+        if is_applied or is_function or cursor.token.text == "^":
             raise cursor.fail("cannot integrate with respect to a function", variable.span[0])
         body = written or (cursor.term() if cursor.at_factor() else integer(1))
+        if cursor.token.text == "/" and _divides_the_integrand(cursor, variable, written is not None):
+            cursor.advance()
+            below = [cursor.factor()]
+            while cursor.at_factor() and not cursor.token.gap:
+                below.append(cursor.factor())
+            body = cursor.node("div", (body, joined("mul", below)), (written or variable).outer[0])
     cursor.bound.pop()
     for named in [*(pair[0] for pairs in limits.values() for pair in pairs), *(circle or ())[:1]]:
         if named not in (BLANK, variable):
             raise cursor.fail("this is not the variable of the integral", named.span[0])
     return cursor.node("int", (body, variable, low, high), token.start, kind)
+
+
+def _divides_the_integrand(cursor: Cursor, variable: Node, has_integrand: bool) -> bool:
+    r"""At the slash of `\int dx/x` or `\int x \, dx/(1+x)`, as opposed to one between two integrals."""
+    tokens, first = cursor.tokens, cursor.position + 1
+    stops = (p for p in level(tokens, first) if tokens[p].kind == "rel" or tokens[p].text in _ENDS_DIVISOR)
+    texts = {token.text for token in tokens[first : next(stops, len(tokens))]}
+    if variable.text not in texts or r"\int" in texts:
+        return False
+    notes = "the divisor inside the integral", "the divisor outside the integral"
+    return not has_integrand or cursor.doubts.choose(("divisor", variable.span), True, *notes)
 
 
 def _circle(cursor: Cursor) -> tuple[Node, Node, Node] | None:

@@ -13,6 +13,7 @@ MATRIX = r"A = \begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix}"
 POISSON = r"P(X = k) = e^{-\lambda} \lambda^k / k!"
 BALANCE = (r"\lambda \pi_n = \mu \pi_{n+1}", r"\lambda, \mu > 0", WHOLE)
 SECOND_ORDER = ("a_0 = 0", "a_1 = 1", "a_{n+2} - 3a_{n+1} + 2a_n = 0", WHOLE)
+SIR = ("S' = -bSI", "I' = bSI - gI", "R' = gI", "b, g > 0")
 WALK = (
     r"p_s(0) = \delta_{s,0}",
     "p_0(t+1) = (p_0(t) + p_1(t))/2",
@@ -46,6 +47,16 @@ TRUE = [
     (r"(-1)^n = -1 \text{ for odd } n",),
     (r"5/20 \times 100 = 25\%",),
     (r"100 \times 5\% = 5",),
+    (r"\frac{d}{dt}(S + I) = -gI", *SIR),
+    (r"\frac{d}{dt}(e^{gt} I) = bSI e^{gt}", *SIR),
+    (r"\frac{dV}{dt} = \dot{V} = -gI + gI", r"V(S, I) = S + I - (g/b) \ln S", *SIR),
+    (r"\int_1^2 dx/x = \ln 2",),
+    (r"\int_0^1 x \, dx/(1 + x^2) = \frac{\ln 2}{2}",),
+    (r"\int_0^1 x \, dx / \int_0^1 x^2 dx = 3/2",),
+    (r"d^2(x^3)/dx^2 = 6x",),
+    (r"\frac{\partial \ln R}{\partial \ln g} = -1", "R = b/g"),
+    (r"\sum_{k=0}^n \begin{pmatrix} n \\ k \end{pmatrix} = 2^n", WHOLE),
+    (r"argmax(\binom{10}{i}, i) = 5", WHOLE),
 ]
 
 FALSE = [
@@ -76,6 +87,9 @@ FALSE = [
     (r"0^n = 0", r"n \in \mathbb{N}_0"),
     (r"(-1)^n = 1 \quad (n \text{ odd})",),
     (r"5/20 \times 100 = 35\%",),
+    (r"\frac{d}{dt}(SI) = 0", *SIR),
+    (r"\frac{dV}{dt} = 0", "V(S, I) = S + I", *SIR),
+    (r"(S - S^*)^2 = S^2 - S S^* + S^{*2}", *SIR),
 ]
 
 # True on one fair reading and false on another, or out of reach: with a word that the reason must hold.
@@ -94,7 +108,13 @@ OPEN = [
     ("y(x)", r"\frac{dy}{dx} = -x/y", "x^2 + y^2 = 1"),
     ("y(x)", "y = 0", r"\frac{dy}{dx} = y"),
     ("ties", r"\int_0^1 pq \, dp = 1/6", "p + q = 1"),
-    ("course", r"S = S_0 e^{-bR/g}", "S' = -bSI", "I' = bSI - gI", "R' = gI"),
+    ("course", r"S = S_0 e^{-bR/g}", *SIR),
+    ("course", r"\int_0^T I \, dt = TI", *SIR),
+    ("negative", r"\frac{dS}{dt} \le 0", *SIR),
+    ("equilibrium", "b S^* I^* = g I^*", *SIR),
+    ("does not know", r"2 \operatorname{lcm}(4, 6) = 24"),
+    ("respect to a function", r"\int_0^1 x \, dx^2 = 2/3"),
+    ("operators", r"\left(\frac{d}{dx} + 1\right) x = 1 + x"),
     ("base case", r"a_3 \ge 0", "a_{n+1} = a_n^2"),
     ("settle", r"\sum_{k=1}^\infty (\ln k)^{50} / k^2 < \infty"),
 ]

@@ -10,6 +10,8 @@ from derive.judge.outcomes import Link, Outcome
 def with_meanings(link: Link, decide: Decision) -> Outcome:
     """`decide` judges a link with its letters at face value."""
     link = data.with_premises_on_each(customs.with_complex_parts(link))
+    if outcome := motion.over_time(link):
+        return outcome
     if outcome := functions.with_functions(link, decide) or starts.with_any_start(link, decide):
         return outcome
     outcome = arrays.reconsidered(link, decide(link), decide)

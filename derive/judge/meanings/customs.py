@@ -25,8 +25,11 @@ _CONSTANTS = {
 _FUNCTIONS = {
     (r"\Phi", 0): (r"(1 + \operatorname{erf}(x/\sqrt{2}))/2", "the normal distribution function"),
     (r"\zeta", 0): (r"\sum_{\iota=1}^\infty \iota^{-x}", "Riemann's function"),
+    ("B", 0): (r"\mathrm{B}(x, y)", "the beta function"),
+    ("C", 0): (r"\binom{x}{y}", "a binomial coefficient"),
     ("H", 1): (r"\sum_{\iota=1}^x 1/\iota", "the harmonic numbers"),
 }
+_WORD = re.compile(r"\\mathrm\{\w\w")
 _BARRED = re.compile(r"\\(?:bar|overline)\{(.+)\}")
 
 
@@ -70,6 +73,8 @@ def reconsidered(link: Link, decide: Decision) -> Outcome | None:
         return Outcome(
             "undecided", f"it fails for unrelated numbers, and no premise relates {listed(statistics)}"
         )
+    if strangers := _named_functions(link):
+        return Outcome("undecided", f"derive does not know the function {listed(strangers)}; define it")
     for meaning, change in _customs(link):
         try:
             outcome = decide(replace(link, left=link.left.rebuilt(change), right=link.right.rebuilt(change)))
@@ -78,6 +83,20 @@ def reconsidered(link: Link, decide: Decision) -> Outcome | None:
         if outcome.holds:
             return Outcome("undecided", f"it fails as read, but holds with {meaning}; say which is meant")
     return None
+
+
+def _named_functions(link: Link) -> list[str]:
+    """Those whose name promises a particular function, though no premise mentions it."""
+    nodes = list(link.statement.walk())
+    special = {(r"\Gamma", 2), (r"\gamma", 2)}
+    special |= {(r"\delta", 1)} if any(node.kind == "int" for node in nodes) else set()
+    calls = (
+        node for node in nodes if node.kind == "ref" and node.family not in link.scope.vocabulary.families
+    )
+    named = (
+        c for c in calls if _WORD.match(c.text) and c.args[1].args or (c.text, len(c.args[1].args)) in special
+    )
+    return sorted({call.text for call in named if not call.text.endswith(")")})
 
 
 def _customs(link: Link) -> Iterator[tuple[str, Callable[[Node], Node]]]:
@@ -106,8 +125,10 @@ def _to_base(base: int, node: Node) -> Node:
 
 
 def _applied(family: tuple[str, int], formula: Node, node: Node) -> Node:
-    is_call = node.kind == "ref" and node.family == family and len(node.slots) == 1
-    return tree.substitute(formula, {"x": node.slots[0]}) if is_call else node
+    letters = sorted(tree.free_names(formula))
+    if node.kind != "ref" or node.family != family or len(node.slots) != len(letters):
+        return node
+    return tree.substitute(formula, dict(zip(letters, node.slots, strict=True)))
 
 
 def _value(name: str, link: Link) -> tuple[Node, str] | None:

@@ -4,23 +4,77 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from derive.judge.meanings.decision import Decision, decide_staged, noting, unmentioned
+from derive.judge.meanings.decision import Decision, decide_staged, granting, listed, noting, unmentioned
 from derive.judge.outcomes import Link, Outcome
 from derive.latex import tree
+from derive.latex.printer import to_latex
 from derive.latex.tree import Node, free_names
 from derive.paper.dependence import time_derivative, variables
 from derive.paper.model import Scope
 
 _TIME = tree.name("t")
+_UNFOLLOWED = Outcome(
+    "undecided", "it is about the course of an ODE's solution, which derive does not follow"
+)
+
+
+def over_time(link: Link) -> Outcome | None:
+    """An integral or limit in t would take each state for a constant."""
+    states = _states(link.scope)
+    for node in link.statement.walk() if states else ():
+        sets_time = node.kind in ("int", "limit", "between", "at") and node.args[1] == _TIME
+        if sets_time and not states.isdisjoint(variables(node.args[0], link.scope)):
+            return _UNFOLLOWED
+    return None
 
 
 def reconsidered(link: Link, decide: Decision) -> Outcome | None:
-    """For a link that fails at a point where t and each state were given values of their own."""
-    scope = link.scope
-    states = {state for model in scope.models.values() for state in model.states}
-    if not states or any(node.kind in ("prime", "op") for node in link.statement.walk()):
+    """For a link that fails at a point where t and each state were given any values of their own."""
+    states = _states(link.scope)
+    if not states:
         return None
-    names = variables(link.statement, scope)
+    return (
+        _in_time(link, states, decide) or _at_rest(link, states, decide) or _if_positive(link, states, decide)
+    )
+
+
+def _states(scope: Scope) -> set[str]:
+    return {state for model in scope.models.values() for state in model.states}
+
+
+def _if_positive(link: Link, states: set[str], decide: Decision) -> Outcome | None:
+    present = sorted(states & variables(link.statement, link.scope))
+    if link.relation == "=" or not present:
+        return None
+    if decide(granting(link, [rf"{state} \ge 0" for state in present])).verdict == "wrong":
+        return None
+    return Outcome(
+        "undecided", rf"it fails only where a state is negative; give ${', '.join(present)} \ge 0$"
+    )
+
+
+def _at_rest(link: Link, states: set[str], decide: Decision) -> Outcome | None:
+    """`S^*` and `S^0`, of which no premise speaks, are most likely an equilibrium."""
+    scope, free = link.scope, unmentioned(link)
+    if marked := [name for name in free if name.removesuffix("^0") in states]:
+        return Outcome("undecided", f"no premise gives {listed(marked)}")
+    if not any(name.removesuffix("^*") in states for name in free):
+        return None
+    moving = [name for name in scope.names if "^" not in name and states & variables(tree.name(name), scope)]
+    starred = {name: tree.name(f"{name}^*") for name in (*sorted(states), *moving) if "^" not in name}
+    equations = [scope.names[name].clauses[0].premise.statement for name in moving]
+    equations += [
+        tree.chain(tree.integer(0), "=", _rate(tree.name(state), scope)) for state in sorted(states)
+    ]
+    if decide(granting(link, [to_latex(tree.substitute(each, starred)) for each in equations])).failures:
+        return None
+    return Outcome("undecided", "no premise says that the starred states are an equilibrium")
+
+
+def _in_time(link: Link, states: set[str], decide: Decision) -> Outcome | None:
+    if any(node.kind in ("prime", "op") for node in link.statement.walk()):
+        return None
+    names = variables(link.statement, link.scope)
     starts = any(node.kind == "ref" and node.text in states for node in link.statement.walk()) or any(
         name.removesuffix("_0") in states for name in unmentioned(link)
     )
@@ -32,7 +86,7 @@ def reconsidered(link: Link, decide: Decision) -> Outcome | None:
             return noting(outcome, "Both sides were put into the ODE.")
         if outcome.holds:
             return _with_its_start(link, outcome, decide)
-    return Outcome("undecided", "it is about the course of an ODE's solution, which derive does not follow")
+    return _UNFOLLOWED
 
 
 def _with_its_start(link: Link, solves: Outcome, decide: Decision) -> Outcome:

@@ -11,7 +11,7 @@ from flint import arb
 from sympy import Expr, S, Symbol, Tuple
 
 from derive.algebra import arrays
-from derive.algebra.conditions import AtMost, Condition, Less, Whole
+from derive.algebra.conditions import AtMost, Condition, Equal, Less, Whole
 from derive.algebra.ratios import to_fmpq
 from derive.algebra.terms import Binder, Term, fresh, put, subterms
 from derive.errors import Unsupported
@@ -93,6 +93,8 @@ def argmax(lowering: Lowering, node: Node) -> Term:
     falls = Less(put(body, {index: index + 1}), body)
     is_falling, value = _tester(falls, index, context), _enclosure(body, index)
 
+    is_zero = _tester(Equal(body, S.Zero), index, context)
+
     def beats(at: int, other: int) -> bool:
         if (gap := value(at) - value(other)) > 0 or gap < 0:
             return bool(gap > 0)
@@ -103,11 +105,15 @@ def argmax(lowering: Lowering, node: Node) -> Term:
     for at in range(start, start + LIMITS.depth):
         if at > start and not beats(places[0], at):
             places = [at] if beats(at, places[0]) else [*places, at]
-        if at - start > 2 * (tried - start) and is_falling(at):
+        if at - start <= 2 * (tried - start):
+            continue
+        ends = not value(at) > 0 and is_zero(at) and beats(places[0], at)  # as a binomial coefficient does
+        if ends or is_falling(at):
             tail, tried = context.assuming(AtMost(at, index)), at
+            claim = Equal(body, S.Zero) if ends else falls
             # Counted from here, the terms of a polynomial factor soon all have one sign.
-            if onward.holds(put(falls, {index: index + at})):
-                tail.show("falling", falls, proved(conditions=(AtMost(at, index),)))
+            if onward.holds(put(claim, {index: index + at})) or ends and tail.apart().prove(claim):
+                tail.show("falling", claim, proved(conditions=(AtMost(at, index),)))
                 found = Tuple(*places) if len(places) > 1 else S(places[0])
                 note = "The values up to {} were compared, and all later ones are smaller."
                 return lowering.context.show("search", node, Change(found, (), note, (S(at),)))
