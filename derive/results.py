@@ -32,7 +32,7 @@ class Fault:
     point: Mapping[str, str]
     printed: str  # the printed side's value at the point
     derived: str  # the value that it is held against
-    relation: str = "="  # the relation that fails between derived and printed
+    relation: str = "="  # what fails between derived and printed; "to": a limit is `derived`
     worked: str = ""  # the printed side with the numbers put in
     verdict: Verdict = "wrong"
 

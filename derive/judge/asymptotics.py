@@ -20,6 +20,7 @@ from derive.paper.model import Scope
 from derive.rules.engine import Context
 from derive.rules.lowering import context_for, lower
 
+_SUBJECTS = {"limit": "the left side", "ratio": "the ratio of the two sides"}
 _INFINITY = Node("const", (), "inf")
 
 
@@ -67,8 +68,8 @@ def decide_in_regime(link: Link, limit: Node) -> Outcome:
         return undecided
     failures = []
     for failure in tried[0].failures:
-        where = ", ".join(filter(None, (link.where, f"the {forms[0]} as ${to_latex(limit)}$")))
-        fault = replace(failure.fault, where=where, span=link.right.span, worked="")
+        where = ", ".join(filter(None, (link.where, f"{_SUBJECTS[forms[0]]}, as ${to_latex(limit)}$")))
+        fault = replace(failure.fault, where=where, span=link.right.span, relation="to", worked="")
         failures.append(replace(failure, fault=fault).staged_from(link, partial(stage, forms[0])))
     return replace(tried[0], failures=tuple(failures))
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import decimal
 import re
 from collections.abc import Callable
 
 import sympy
 
 from derive.algebra.lifting import lift
-from derive.algebra.terms import Cases, Packed, Term, entrywise, subterms
+from derive.algebra.terms import Cases, Packed, Term, entrywise, put, subterms, symbol
 from derive.errors import LimitError, Undefined, Unsupported
 from derive.judge.restatement import canonical
 from derive.judge.sizes import at_fixed_sizes
@@ -21,6 +22,7 @@ from derive.rules.recurrences.grouping import grouped
 
 _NEEDLESS_DOT = re.compile(r"(\\?\w+|\}) \\cdot (?=\(|\\left\()")
 _LARGEST_TIDIED = 3000  # nodes; past that a term is shown as it was derived
+_LONGEST_NUMBER = 10**18
 _LARGEST_EXPANDED = 30
 _MOST_BRACKETS = 12  # multiplied out, a term with more distinct brackets may have 2^n terms
 
@@ -42,6 +44,24 @@ def _powers_merged(term: Term) -> Term:
         return sympy.Mul(*numbers, *(base**exponent for base, exponent in exponents.items()))
 
     return term.replace(lambda part: part.is_Mul, merged) if not subterms(term, Packed) else term
+
+
+def _shortened(term: Term) -> Term:
+    """An exact fraction of hundreds of digits, as its first few."""
+    long = [
+        number for number in subterms(term, sympy.Rational) if max(abs(number.p), number.q) > _LONGEST_NUMBER
+    ]
+    names = {}
+    for number in long:
+        digits, _, power = (
+            f"{decimal.Context(prec=8, rounding=decimal.ROUND_DOWN).divide(abs(number.p), number.q):g}".partition(
+                "e"
+            )
+        )
+        names[number] = sympy.sign(number) * symbol(
+            rf"{digits}\ldots" + (rf" \times 10^{{{int(power)}}}" if power else "")
+        )
+    return put(term, names)
 
 
 def has_own_form(node: Node, scope: Scope) -> bool:
@@ -102,7 +122,9 @@ def step_printer(scope: Scope) -> Callable[[Term], str]:
         if isinstance(term, Node):
             return to_latex(term)
         try:
-            return _NEEDLESS_DOT.sub(undotted, to_latex(lift(_powers_merged(entrywise(regrouped, term)))))
+            return _NEEDLESS_DOT.sub(
+                undotted, to_latex(lift(_powers_merged(entrywise(regrouped, _shortened(term)))))
+            )
         except (Unsupported, Undefined, LimitError):
             return r"\cdots"
 

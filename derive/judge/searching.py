@@ -75,7 +75,8 @@ class Search:
     def derived(self) -> Edits | None:
         """The derived form, in place of the failing member or entry."""
         link, printed = self.failure.link, self._sides[0]
-        if printed.node.span == tree.NOWHERE or link.relation in (*_OPPOSITES, "in"):
+        placed = printed.node.span != tree.NOWHERE
+        if not placed or link.relation in (*_OPPOSITES, "in") or self.failure.fault.verdict == "rounding":
             return None
         form = derived_form(link.left, link.scope, None if printed.node is link.right else self.failure.cell)
         if form is None or canonical(form) == canonical(link.left):

@@ -100,7 +100,10 @@ def _following_on(outcome: Outcome, from_previous: Link, before: Outcome) -> Out
         return replace(
             outcome, failures=tuple(replace(failure, carried=True) for failure in outcome.failures)
         )
-    failures = tuple(replace(f, fault=replace(f.fault, verdict="rounding")) for f in outcome.failures)
+    # The right number would no longer follow from the member before it, so none is offered.
+    failures = tuple(
+        replace(f, fault=replace(f.fault, verdict="rounding"), suggestion=None) for f in outcome.failures
+    )
     return Outcome(
         "rounding", "it follows from the rounded value printed before it", failures, approximate=True
     )

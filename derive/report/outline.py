@@ -128,9 +128,19 @@ def _before(text: str, offset: int) -> Span:
 
 def _told(fault: Fault) -> str:
     point = ", ".join(f"${name} = {value}$" for name, value in fault.point.items())
-    place = ", ".join(filter(None, (fault.where and f"in {fault.where}", point and f"at {point}")))
+    place = ", ".join(
+        filter(
+            None,
+            (
+                fault.where and f"{'for' if fault.relation == 'to' else 'in'} {fault.where}",
+                point and f"at {point}",
+            ),
+        )
+    )
     if fault.relation in _SIGNS:
         body = f"it says ${fault.derived} {_SIGNS[fault.relation]} {fault.printed}$, which is false"
+    elif fault.relation == "to":
+        body = f"the limit is ${fault.derived}$, not ${fault.printed}$"
     else:
         worked = f"{fault.worked} = " if fault.worked and fault.worked != fault.printed else ""
         body = f"the printed side is ${worked}{fault.printed}$, and the derived value is ${fault.derived}$"

@@ -227,6 +227,7 @@ def _numbers(fault: Fault) -> str:
     printed, derived = _line(fault.printed), _line(fault.derived)
     sign = {"in": "∈", "<=": "≤", ">=": "≥", "!=": "≠", "<": "<", ">": ">"}.get(fault.relation)
     values = f"{derived} {sign} {printed} is false" if sign else f"printed {printed}, derived {derived}"
+    values = f"tends to {derived}, not {printed}" if fault.relation == "to" else values
     return f"{place}: {values}" if place else values
 
 

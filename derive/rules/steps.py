@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from derive import results
@@ -9,7 +10,10 @@ from derive.algebra.conditions import TRUE, Equal
 from derive.algebra.terms import Term
 from derive.rules.engine import Step
 
-MOST_STEPS = 40  # at one level; a table of a hundred cells needs no more to be understood
+# Uses of one rule at one level. A table of a hundred cells needs no more to be understood.
+MOST_STEPS = 6
+MOST_VALUES = 24
+_VALUES = frozenset({"definition", "value"})
 
 
 def describe(steps: Sequence[Step], latex: Callable[[Term], str]) -> tuple[results.Step, ...]:
@@ -18,17 +22,25 @@ def describe(steps: Sequence[Step], latex: Callable[[Term], str]) -> tuple[resul
 
     def level(steps: Sequence[Step]) -> tuple[results.Step, ...]:
         described: list[results.Step] = []
+        uses: Counter[str] = Counter()
+        more = 0
         for step in steps:
             key = (step.rule, step.before, step.change.after, step.change.conditions)
             if key in seen or _is_idle(step):
                 continue
             seen.add(key)
-            if len(described) == MOST_STEPS:
-                return (*described, results.Step("and so on", "", note="The remaining steps are not shown."))
             if step.rule in _SILENT:
                 described += level(step.steps)
-            else:
+                continue
+            uses[step.rule] += 1
+            if uses[step.rule] <= (MOST_VALUES if step.rule in _VALUES else MOST_STEPS):
                 described.append(one(step))
+            else:
+                more += 1
+        if more:
+            described.append(
+                results.Step("and so on", "", note=f"{more} more steps by the same rules are not shown.")
+            )
         return tuple(described)
 
     def one(step: Step) -> results.Step:
