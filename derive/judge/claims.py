@@ -117,7 +117,7 @@ def _reported(blank: Result, claim: Claim, hearing: Hearing, explain: bool) -> R
     result = replace(result, steps=describe(outcome.record.steps, step_printer(claim.scope)))
     sound = next((f.link for f in outcome.failures if f.link.relation == "=" and not f.suggestion), None)
     form = sound and derived_form(sound.left, sound.scope)
-    return replace(result, derived=to_latex(form)) if form else result
+    return replace(result, derived=to_latex(form)) if sound and form and form != sound.left else result
 
 
 def _repaired(result: Result, claim: Claim, hearing: Hearing) -> Result:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from decimal import Context
 
+from flint import acb
+
 from derive.errors import DeriveError
 from derive.judge.decimals import entries
 from derive.judge.outcomes import Failure, Link, evaluator_for
@@ -16,6 +18,7 @@ from derive.numeric.values import Point, Value, is_exact, show, to_fraction
 from derive.paper.dependence import constraints, variables
 from derive.results import Fault
 
+_INEXACT_ONE = acb(1)
 _LONGEST_WORKED = 400  # nodes
 
 
@@ -25,6 +28,8 @@ def failure(link: Link, point: Point, cells: list[Cell], place: int) -> Failure:
     node = nodes[place] if len(nodes) == len(cells) else link.right
     where = ", ".join(filter(None, (link.where, _position(link, cell, place))))
     derived, printed, suggestion = show(cell.derived), show(cell.printed), None
+    if "/" in derived + printed and "." in derived + printed:  # two numbers are compared best in one form
+        derived, printed = (show(value * _INEXACT_ONE) for value in (cell.derived, cell.printed))
     if cell.number and any(part is cell.number.digits for part in node.walk()):
         printed = to_unicode(node)
         if (true := to_fraction(cell.derived)) is not None:

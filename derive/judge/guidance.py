@@ -82,6 +82,20 @@ class Guide:
                 ]
         return sorted(pairs, key=lambda pair: pair[0].cost + pair[1].cost)
 
+    def meeting(self, other: Guide) -> list[tuple[Change, Change]]:
+        """An edit of this formula and one of the other that give both the same value, likeliest first."""
+        theirs: dict[tuple[int, ...], list[Change]] = {}
+        for change, value in other._outcomes():
+            theirs.setdefault(_key(value), []).append(change)
+        pairs = [(own, second) for own, value in self._outcomes() for second in theirs.get(_key(value), ())]
+        return sorted(pairs, key=lambda pair: pair[0].cost + pair[1].cost)
+
+    def _outcomes(self) -> Iterator[tuple[Change, complex]]:
+        for change, part, value in self.tried:
+            # Making both sides zero, or leaving one as it was, mends nothing.
+            if (whole := self._values_after(part, value)[id(self.root)]) and whole != self.root.value:
+                yield change, whole
+
     def _values_after(self, edited: _Part, value: complex) -> dict[int, complex | None]:
         line = [self.root]
         for place in edited.path:

@@ -112,7 +112,9 @@ class Search:
             sides = self._sides[::-1] if costly else self._sides  # the left is mostly the shorter
             yield from _best(chain.from_iterable(side.single(costly) for side in sides))
         for side in self._sides:
+            self.allowance.renew()
             yield from _best(side.double())
+        yield from self._sides[0].one_on_each_side(self._sides[1])
 
     def _for_number(self, digits: Node, corrected: str) -> Iterator[Edits]:
         """A slip in the number itself is likeliest; failing that, a long number may vouch for its formula."""
@@ -202,7 +204,7 @@ class _Side:
         ]
 
     def double(self) -> list[Ranked]:
-        if not self._changes or not self._guide or len(list(self.node.walk())) < _SMALLEST_FOR_PAIRS:
+        if not (self._may_take_two and self._guide):
             return []
 
         def working() -> Iterator[Ranked]:
@@ -213,6 +215,19 @@ class _Side:
                     yield self._ranked(first.cost + second.cost, edits)
 
         return list(islice(working(), _MOST_RIVALS))
+
+    def one_on_each_side(self, left: _Side) -> Iterator[Edits]:
+        link = self.search.failure.link
+        if not (self._may_take_two and left._changes and self._guide and left._guide and self.cell is None):
+            return
+        for own, theirs in self._guide.meeting(left._guide)[:_MOST_PAIRS]:
+            edited = Link(theirs.applied(left.node), link.relation, own.applied(self.node), link.scope)
+            if self._is_mended(edited, theirs.edits + own.edits):
+                yield theirs.edits + own.edits
+
+    @property
+    def _may_take_two(self) -> bool:
+        return bool(self._changes) and len(list(self.node.walk())) >= _SMALLEST_FOR_PAIRS
 
     def _triviality(self, change: Change) -> int:
         edited = self.member.swapping(self.node, change.applied(self.node))
@@ -234,14 +249,12 @@ class _Side:
         if not (staged_part and failure.link.relation == "=" and failure.cell == self.cell):
             return None
         cells = ((point, found[self.cell or 0]) for point, found in search.as_printed if found)
-        failing = [
-            (point, cell.printed if self.on_the_left else cell.derived)
-            for point, cell in cells
-            if cell.standing == "wrong" and not cell.number
-        ]
-        # The less simple the value, the fewer edits reach it by chance.
-        point, value = max(failing, key=lambda found: len(str(found[1])), default=({}, None))
-        if (needed := _to_complex(value)) is None:
+        failing = [(point, cell) for point, cell in cells if cell.standing == "wrong" and not cell.number]
+        if not failing:
+            return None
+        # The less simple the values, the fewer edits reach them by chance.
+        point, cell = max(failing, key=lambda found: len(f"{found[1].derived}{found[1].printed}"))
+        if (needed := _to_complex(cell.printed if self.on_the_left else cell.derived)) is None:
             return None
         scope = failure.stage(failure.link).scope
 
@@ -260,9 +273,13 @@ class _Side:
         ):  # x = x is not what was meant
             return False
         left, right = (member, self.other) if self.on_the_left else (self.other, member)
+        return self._is_mended(Link(left, link.relation, right, link.scope), edits)
+
+    def _is_mended(self, link: Link, edits: Edits) -> bool:
+        search = self.search
         try:
-            staged = search.failure.stage(Link(left, link.relation, right, link.scope))
-            return self._holds(staged) and bool((text := splice(search.text, edits)) and search.read(text))
+            holds = self._holds(search.failure.stage(link))
+            return holds and bool((text := splice(search.text, edits)) and search.read(text))
         except DeriveError:
             return False
 

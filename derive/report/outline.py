@@ -22,6 +22,7 @@ MEANINGS = {
 _SIGNS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "!=": r"\neq", "in": r"\in"}
 _ROUTINE = frozenset({"definition", "normal form", "domain", "rounding", "case", "extreme"})
 _MOST_FAULTS = 12
+_LONGEST_MARK = 40  # characters; marking a whole long side would point at nothing
 # At this depth only steps with a formula in their note, such as a certificate, are shown; below it, none.
 _DEEPEST = 2
 
@@ -111,7 +112,10 @@ def _erratum(result: Result) -> Erratum:
     sentences = [_told(fault) for fault in result.faults[:_MOST_FAULTS]]
     sentences += [f"And {len(result.faults) - _MOST_FAULTS} more."] * (len(result.faults) > _MOST_FAULTS)
     return Erratum(
-        result, tuple(marks or (fault.span for fault in result.faults)), tuple(fix_marks), tuple(sentences)
+        result,
+        tuple(marks or (f.span for f in result.faults if f.span[1] - f.span[0] <= _LONGEST_MARK)),
+        tuple(fix_marks),
+        tuple(sentences),
     )
 
 
