@@ -19,12 +19,15 @@ _FUNCTION_LETTERS = {
     r"\Omega",
 }
 _ORDERS = ("O", "o", r"\mathcal{O}", r"\mathrm{O}")
+SQUARE_OR_CURLY = ("[", r"\{")
 _NEVER_FUNCTIONS = ("e", r"\pi")
 
 
 def is_applied(cursor: Cursor, family: Family, position: int, is_primed: bool = False) -> bool:
     """`position` is where the bracket would be."""
     tokens, known = cursor.tokens, cursor.vocabulary
+    if tokens[position].text in SQUARE_OR_CURLY:
+        return _is_applied_in_other_brackets(cursor, family, position)
     if tokens[position].text != "(" or tokens[position].gap & WIDE:
         return False
     places = list(level(tokens, position + 1))
@@ -48,6 +51,29 @@ def is_applied(cursor: Cursor, family: Family, position: int, is_primed: bool = 
     if is_variable:
         return _choose(cursor, family, True)
     return len(expected) == 1 or not count and not expected or bool(atom and expected)
+
+
+def _is_applied_in_other_brackets(cursor: Cursor, family: Family, position: int) -> bool:
+    """`G[G(s)]` is a composition, unless the formula drops G's argument elsewhere."""
+    tokens, head = cursor.tokens, family[0]
+    expected = cursor.vocabulary.families.get(family, ())
+    if (
+        len(expected) != 1
+        or expected[0].startswith("^")
+        or cursor.is_variable(head)
+        or tokens[position].gap & WIDE
+    ):
+        return False
+    ends = (_after_scripts(tokens, place + 1) for place, token in enumerate(tokens) if token.text == head)
+    is_dropped = any(tokens[end].text not in ("(", *SQUARE_OR_CURLY) for end in ends)
+    notes = f"{head}[…] as a function", f"{head}[…] as a product"
+    return cursor.doubts.choose(("bracket", *family), not is_dropped, *notes)
+
+
+def _after_scripts(tokens: list[Token], position: int) -> int:
+    while tokens[position].text in ("_", "^", "'"):
+        position = position + 1 if tokens[position].text == "'" else after_script(tokens, position + 1)
+    return position
 
 
 def is_applied_after_power(cursor: Cursor, family: Family, is_primed: bool) -> bool:

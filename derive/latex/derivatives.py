@@ -164,6 +164,15 @@ def differentiated(
             raise cursor.fail("cannot read this derivative along a trajectory", start)
         above = integer(1) if operand.text == "t" else Node("prime", (operand, order))
         return cursor.node("div", (above, Node("prime", (variable, order))), start)
+    expected = known.families.get(operand.family, ()) if operand.kind == "ref" else ()
+    if variable.text in expected and variable.text not in free_names(operand):
+        place, (indices, arguments) = expected.index(variable.text), operand.args
+        value = arguments.args[place] if len(expected) == len(arguments.args) else variable
+        notes = "the derivative taken at that value", "the derivative of a constant"
+        if not free_names(value) and cursor.doubts.choose(("taken", start), True, *notes):
+            general = operand.with_args((indices, arguments.swapping(value, name(variable.text))))
+            slope = cursor.node("diff", (general, variable, order), start)
+            return cursor.node("at", (slope, name(variable.text), value), start)
     return cursor.node("diff", (operand, variable, order), start)
 
 

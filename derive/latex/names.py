@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from derive.latex import statistics, subscripts
-from derive.latex.application import is_applied, is_applied_after_power
+from derive.latex.application import SQUARE_OR_CURLY, is_applied, is_applied_after_power
 from derive.latex.cursor import Cursor
 from derive.latex.ellipses import with_spreads
 from derive.latex.spelling import canonical, scripted
@@ -192,7 +192,7 @@ def _resolved(cursor: Cursor, written: _Written, applied: bool) -> Node:
     arguments, order = None, integer(written.primes) if written.primes else None
     if written.raised is not None:
         arguments, order = _raised(cursor, written, head, len(indices.args), order)
-    if arguments is None and applied and cursor.token.text in ("(", "^"):
+    if arguments is None and applied and cursor.token.text in ("(", "^", *SQUARE_OR_CURLY):
         arguments = _arguments(cursor, written, (head, len(indices.args)), order is not None)
     if arguments is not None and numbered and extent:
         head, indices = family, subscripts.read_indices(cursor, family, extent)
@@ -202,8 +202,12 @@ def _resolved(cursor: Cursor, written: _Written, applied: bool) -> Node:
 
 def _arguments(cursor: Cursor, written: _Written, family: Family, is_primed: bool) -> Node | None:
     """The arguments, if any. A power may come before them, as in `f^2(x)`."""
-    if cursor.token.text == "(":
-        is_function = written.defined or is_applied(cursor, family, cursor.position, is_primed)
+    if cursor.token.text != "^":
+        is_function = (
+            written.defined
+            and cursor.token.text == "("
+            or is_applied(cursor, family, cursor.position, is_primed)
+        )
         return read_arguments(cursor) if is_function else None
     if written.powers or not is_applied_after_power(cursor, family, is_primed):
         return None

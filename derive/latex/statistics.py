@@ -6,13 +6,18 @@ from derive.latex.cursor import Cursor
 from derive.latex.spelling import canonical
 from derive.latex.symbols import BRACKETS, SLOT, STATISTICS
 from derive.latex.tokens import WIDE, Token, closer
-from derive.latex.tree import Node, listing, name
+from derive.latex.tree import Node, integer, listing, name
 
 HEADS = STATISTICS | {"E", "P"}
 
 
 def read_statistic(cursor: Cursor, head: Token) -> Node | None:
     """The quantity whose `head` has just been read. None when it is an ordinary name or function."""
+    if cursor.token.text == "^" and cursor.peek().text == "2":  # E^2(X)
+        cursor.move_to(cursor.position + 2)
+        if found := read_statistic(cursor, head):
+            return cursor.node("pow", (found, integer(2)), head.start)
+        cursor.move_to(cursor.position - 2)
     tokens, first = cursor.tokens, cursor.position
     if cursor.token.text not in ("(", "[", r"\{") or cursor.token.gap & WIDE:
         return None

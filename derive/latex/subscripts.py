@@ -187,7 +187,9 @@ def _is_cell(cursor: Cursor, head: str, digits: list[Token]) -> bool:
     if len(digits) != 3 or any(token.kind != "num" or token.text == "0" for token in digits[:2]):
         return False
     likely = not head.strip("}")[-1].islower()
-    return cursor.doubts.choose(("cell", head), likely, f"{head} with two indices", f"{head} with one index")
+    return cursor.doubts.choose(
+        ("cell", head), likely, f"{head} with two indices", f"{head} with one index", True
+    )
 
 
 def _single_digits(tokens: list[Token]) -> list[Token]:

@@ -14,6 +14,7 @@ POISSON = r"P(X = k) = e^{-\lambda} \lambda^k / k!"
 BALANCE = (r"\lambda \pi_n = \mu \pi_{n+1}", r"\lambda, \mu > 0", WHOLE)
 SECOND_ORDER = ("a_0 = 0", "a_1 = 1", "a_{n+2} - 3a_{n+1} + 2a_n = 0", WHOLE)
 SIR = ("S' = -bSI", "I' = bSI - gI", "R' = gI", "b, g > 0")
+PGF = r"G(s) = e^{\lambda(s-1)}"
 WALK = (
     r"p_s(0) = \delta_{s,0}",
     "p_0(t+1) = (p_0(t) + p_1(t))/2",
@@ -50,6 +51,11 @@ TRUE = [
     (r"\frac{d}{dt}(S + I) = -gI", *SIR),
     (r"\frac{d}{dt}(e^{gt} I) = bSI e^{gt}", *SIR),
     (r"\frac{dV}{dt} = \dot{V} = -gI + gI", r"V(S, I) = S + I - (g/b) \ln S", *SIR),
+    ("S + I + R = C", *SIR),
+    (r"\frac{dG(1)}{ds} = \lambda", PGF),
+    ("G[G(s)] = s + 2", "G(s) = s + 1"),
+    ("G[1 - s] + G = 2 - s^2 + s", "G(s) = s + 1"),
+    ("E(X^2) - E^2(X) = m", "E(X) = m", "E(X^2) = m^2 + m"),
     (r"\int_1^2 dx/x = \ln 2",),
     (r"\int_0^1 x \, dx/(1 + x^2) = \frac{\ln 2}{2}",),
     (r"\int_0^1 x \, dx / \int_0^1 x^2 dx = 3/2",),
@@ -87,6 +93,8 @@ FALSE = [
     (r"0^n = 0", r"n \in \mathbb{N}_0"),
     (r"(-1)^n = 1 \quad (n \text{ odd})",),
     (r"5/20 \times 100 = 35\%",),
+    ("S + I = C", *SIR),
+    ("2 A_{12} = 6", MATRIX),
     (r"\frac{d}{dt}(SI) = 0", *SIR),
     (r"\frac{dV}{dt} = 0", "V(S, I) = S + I", *SIR),
     (r"(S - S^*)^2 = S^2 - S S^* + S^{*2}", *SIR),
@@ -114,6 +122,10 @@ OPEN = [
     ("equilibrium", "b S^* I^* = g I^*", *SIR),
     ("does not know", r"2 \operatorname{lcm}(4, 6) = 24"),
     ("respect to a function", r"\int_0^1 x \, dx^2 = 2/3"),
+    ("relates", "E(X_n) = 2^n", "E(X_{n+1}) = 2E(X_n)", "E(X_0) = 1"),
+    ("does not know", r"2 \Delta a_n = 4n + 2", "a_n = n^2"),
+    ("does not know", r"2 G_s(1) = 2\lambda", PGF),
+    ("higher order", r"x = \cos t", r"\ddot{x} = -x"),
     ("operators", r"\left(\frac{d}{dx} + 1\right) x = 1 + x"),
     ("base case", r"a_3 \ge 0", "a_{n+1} = a_n^2"),
     ("settle", r"\sum_{k=1}^\infty (\ln k)^{50} / k^2 < \infty"),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from derive.judge.meanings import arrays, customs, data, functions, motion, starts
+from derive.judge.meanings import arrays, customs, data, functions, motion, starts, strangers
 from derive.judge.meanings.decision import Decision
 from derive.judge.outcomes import Link, Outcome
 
@@ -17,5 +17,5 @@ def with_meanings(link: Link, decide: Decision) -> Outcome:
     outcome = arrays.reconsidered(link, decide(link), decide)
     if outcome.verdict == "wrong":
         other = functions.reconsidered(link) or motion.reconsidered(link, decide)
-        return other or customs.reconsidered(link, decide) or outcome
+        return other or customs.reconsidered(link, decide) or strangers.reconsidered(link) or outcome
     return outcome

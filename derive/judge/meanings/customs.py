@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import lru_cache, partial
 
 from derive.errors import DeriveError
-from derive.judge.meanings.decision import Decision, granting, listed, unmentioned
+from derive.judge.meanings.decision import Decision, granting, unmentioned
 from derive.judge.outcomes import Link, Outcome
 from derive.latex import tree
 from derive.latex.printer import to_latex
@@ -29,7 +29,6 @@ _FUNCTIONS = {
     ("C", 0): (r"\binom{x}{y}", "a binomial coefficient"),
     ("H", 1): (r"\sum_{\iota=1}^x 1/\iota", "the harmonic numbers"),
 }
-_WORD = re.compile(r"\\mathrm\{\w\w")
 _BARRED = re.compile(r"\\(?:bar|overline)\{(.+)\}")
 
 
@@ -68,13 +67,6 @@ def _unbarred(name: str) -> str:
 
 def reconsidered(link: Link, decide: Decision) -> Outcome | None:
     """For a link that fails: `undecided` if a custom would save it."""
-    statistics = [name for name in unmentioned(link) if name.endswith(")")]
-    if len(statistics) > 1:
-        return Outcome(
-            "undecided", f"it fails for unrelated numbers, and no premise relates {listed(statistics)}"
-        )
-    if strangers := _named_functions(link):
-        return Outcome("undecided", f"derive does not know the function {listed(strangers)}; define it")
     for meaning, change in _customs(link):
         try:
             outcome = decide(replace(link, left=link.left.rebuilt(change), right=link.right.rebuilt(change)))
@@ -83,20 +75,6 @@ def reconsidered(link: Link, decide: Decision) -> Outcome | None:
         if outcome.holds:
             return Outcome("undecided", f"it fails as read, but holds with {meaning}; say which is meant")
     return None
-
-
-def _named_functions(link: Link) -> list[str]:
-    """Those whose name promises a particular function, though no premise mentions it."""
-    nodes = list(link.statement.walk())
-    special = {(r"\Gamma", 2), (r"\gamma", 2)}
-    special |= {(r"\delta", 1)} if any(node.kind == "int" for node in nodes) else set()
-    calls = (
-        node for node in nodes if node.kind == "ref" and node.family not in link.scope.vocabulary.families
-    )
-    named = (
-        c for c in calls if _WORD.match(c.text) and c.args[1].args or (c.text, len(c.args[1].args)) in special
-    )
-    return sorted({call.text for call in named if not call.text.endswith(")")})
 
 
 def _customs(link: Link) -> Iterator[tuple[str, Callable[[Node], Node]]]:

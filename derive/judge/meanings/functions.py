@@ -22,6 +22,10 @@ def with_functions(link: Link, decide: Decision) -> Outcome | None:
     for premise in constraints(link.statement, scope) if scope.relations else ():
         for letter, variable in _differentiated(premise.statement, scope):
             return _declare(letter, variable)
+        if any(_is_higher_rate(node) for node in premise.statement.walk()):
+            return Outcome(
+                "undecided", "a premise is an ODE of higher order; give it as a first-order system"
+            )
     arguments: dict[str, set[str]] = {}
     for letter, variable in (*_differentiated(link.statement, scope), *_integrated(link)):
         arguments.setdefault(letter, set()).add(variable)
@@ -36,6 +40,10 @@ def with_functions(link: Link, decide: Decision) -> Outcome | None:
     calls = {letter: tree.ref(letter, (), slots) for letter in sorted(arguments)}
     outcome = decide_staged(link, partial(_applied, calls), decide)
     return noting(outcome, f"Read with {listed(calls)} as any function of {listed(sorted(moving))}.")
+
+
+def _is_higher_rate(node: Node) -> bool:
+    return node.kind == "prime" and node.args[0].kind == "name" and node.args[1] != tree.integer(1)
 
 
 def _declare(letter: str, variable: str) -> Outcome:

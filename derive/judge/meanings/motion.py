@@ -31,15 +31,23 @@ def over_time(link: Link) -> Outcome | None:
 def reconsidered(link: Link, decide: Decision) -> Outcome | None:
     """For a link that fails at a point where t and each state were given any values of their own."""
     states = _states(link.scope)
-    if not states:
-        return None
-    return (
-        _in_time(link, states, decide) or _at_rest(link, states, decide) or _if_positive(link, states, decide)
-    )
+    looks = (_in_time, _conserved, _at_rest, _if_positive) if states else ()
+    return next(filter(None, (look(link, states, decide) for look in looks)), None)
 
 
 def _states(scope: Scope) -> set[str]:
     return {state for model in scope.models.values() for state in model.states}
+
+
+def _conserved(link: Link, states: set[str], decide: Decision) -> Outcome | None:
+    """`S + I = C`, where no premise mentions C."""
+    is_constant = link.right.kind == "name" and link.right.text in unmentioned(link)
+    if not is_constant or link.relation != "=" or states.isdisjoint(variables(link.left, link.scope)):
+        return None
+    rate = Node("prime", (Node("add", (link.left,)), tree.integer(1)))
+    if not decide(replace(link, left=rate, right=tree.integer(0))).holds:
+        return None
+    return Outcome("tested", f"the left side is constant in time; ${link.right.text}$ is taken as its value")
 
 
 def _if_positive(link: Link, states: set[str], decide: Decision) -> Outcome | None:
