@@ -23,6 +23,7 @@ Path = tuple[int, ...]
 SIGN, DIGIT, EXPONENT, OFF_BY_ONE, SYMBOL, TRANSPOSED, EXTRA, MISSING, BRACKET, TERM = range(10, 30, 2)
 SMALLEST = SYMBOL + 1
 _MOST_NAMES = 40
+_MOST_REFERENCES = 6
 _MOST_PLACINGS = 8_000  # names times nodes
 _TWINS = {"sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh", "min": "max", "max": "min"}
 _IDLE = {
@@ -99,6 +100,12 @@ class _Editor(Source):
         self.names = self.known[: self.reach]
         self.written = frozenset(written)
         self.integers = [name for name in self.names if name in scope.vocabulary.integers]
+        indexed = (
+            node for node in nodes if node.kind == "ref" and not node.args[1].args and self.text(node.span)
+        )
+        self.references = dict(
+            islice({node: self.text(node.span) for node in indexed}.items(), _MOST_REFERENCES)
+        )
         self.families = list(scope.vocabulary.families)
         factors = (arg for node in nodes if node.kind == "mul" for arg in node.args if arg.kind != "name")
         self.factors = {
@@ -187,9 +194,15 @@ class _Editor(Source):
                     tree.name(name),
                     self.edit(node.span, name),
                 )
+        yield from self._other_references(node)
         yield BRACKET, _ONE, self.edit(node.span, "1")
 
+    def _other_references(self, node: Node) -> Iterator[tuple]:
+        others = ((other, text) for other, text in self.references.items() if other != node)
+        return ((SYMBOL + 1, other, self.edit(node.span, text)) for other, text in others)
+
     def _of_ref(self, node: Node) -> Iterator[tuple]:
+        yield from self._other_references(node)
         start = node.span[0]
         for head, indices in self.families if self.source.startswith(node.text, start) else ():
             if indices == node.family[1] and head != node.text:
@@ -254,6 +267,8 @@ class _Editor(Source):
     def _off_by_one(self, node: Node) -> Iterator[tuple]:
         last = node.args[-1] if node.kind == "add" else node
         if last.kind == "num" or (last.kind == "neg" and last.args[0].kind == "num"):
+            if node == _negated(_ONE):
+                yield OFF_BY_ONE, tree.integer(0), self.edit(node.span, "0")
             if last is not node and _ONE in (last, _negated(last)):
                 gone = self.edit((self.extent(node.args[-2])[1], node.span[1]), "")
                 yield OFF_BY_ONE, _joined("add", node.args[:-1]), gone
