@@ -100,7 +100,7 @@ def _follows(own: list[Failure], slip: Link, allowed: Collection[str]) -> bool:
 
 
 def _stands(link: Link, failure: Failure, allowed: Collection[str]) -> bool:
-    """How the amended link fares. The points are the claim's own, since an amended relation could pin them."""
+    """How the amended link fares at the claim's own points: an amended relation could pin others."""
     try:
         printed, staged = failure.stage(failure.link), failure.stage(link)
         others = failure.others or points(printed.statement, printed.scope, _CHECKS)

@@ -53,11 +53,8 @@ def _shortened(term: Term) -> Term:
     ]
     names = {}
     for number in long:
-        digits, _, power = (
-            f"{decimal.Context(prec=8, rounding=decimal.ROUND_DOWN).divide(abs(number.p), number.q):g}".partition(
-                "e"
-            )
-        )
+        leading = decimal.Context(prec=8, rounding=decimal.ROUND_DOWN).divide(abs(number.p), number.q)
+        digits, _, power = f"{leading:g}".partition("e")
         names[number] = sympy.sign(number) * symbol(
             rf"{digits}\ldots" + (rf" \times 10^{{{int(power)}}}" if power else "")
         )

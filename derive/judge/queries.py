@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,15 +13,17 @@ from derive import results
 from derive.algebra.export import from_digits, to_sympy
 from derive.algebra.lifting import lift
 from derive.algebra.signs import digits
-from derive.algebra.terms import Inert, Packed, Term, entrywise, subterms
+from derive.algebra.terms import Inert, Packed, Product, Sum, Term, entrywise, subterms, symbol
 from derive.errors import InputError, Undefined, Unsupported
 from derive.judge.allowance import Allowance
+from derive.judge.antiderivatives import antiderivatives, decide_up_to_a_constant
+from derive.judge.meanings import objection, with_implied_premises
 from derive.judge.outcomes import Link, evaluator_for
 from derive.judge.packed import is_plain, packed_latex, packed_text
 from derive.judge.points import points
 from derive.judge.presenting import has_own_form, simplest, step_printer
 from derive.judge.proofs import excluded
-from derive.judge.refutation import DISAGREEMENT, Evidence
+from derive.judge.refutation import DISAGREEMENT, Evidence, decide
 from derive.judge.sizes import at_fixed_sizes
 from derive.latex import tree
 from derive.latex.printer import to_latex
@@ -31,6 +33,8 @@ from derive.numeric.values import cells, is_exact, show
 from derive.paper.dependence import constraints, premises_behind, variables
 from derive.paper.formulas import placed, read_formula, refusal
 from derive.paper.model import Formula, Scope
+from derive.paper.premises import extend
+from derive.rules.engine import Context
 from derive.rules.lowering import context_for, lower
 from derive.rules.steps import describe
 
@@ -72,7 +76,8 @@ def answer(formula: Formula, scope: Scope, explain: bool = False) -> Answer:
     assumes = tuple(dict.fromkeys(premise.source.text for premise in premises if premise.assumed))
     with placed(formula):
         try:
-            node, scope = at_fixed_sizes(node, scope)
+            meant = with_implied_premises(Link(node, "=", node, scope))
+            node, scope = at_fixed_sizes(meant.left, meant.scope)
             return _exact(node, scope, explain, assumes)
         except (Unsupported, Undefined) as obstacle:
             if (found := _numeric(node, scope, assumes)) is None:
@@ -83,15 +88,49 @@ def answer(formula: Formula, scope: Scope, explain: bool = False) -> Answer:
 def _exact(node: Node, scope: Scope, explain: bool, assumes: tuple[str, ...]) -> Answer:
     context = context_for(scope)
     term = context.solve(lower(node, context))
+    if counts := _undeclared_counts(term, node, scope):
+        premises = [Formula(rf"{count} \in \mathbb{{N}}") for count in counts]
+        counted = _exact(node, extend(scope, premises), explain, assumes)
+        return replace(counted, notes=(*counted.notes, *(f"For ${premise.text}$." for premise in premises)))
+    _forget_bound_poles(node, context)
     term = term if has_own_form(node, scope) else simplest(term, context)
     notes = [*dict.fromkeys(context.record.notes), *(f"Not where ${place}$." for place in excluded(context))]
     if not subterms(term, Packed):  # the evaluator would take longer than the engine did
-        _spot_check(Link(node, "=", lift(term), scope))
+        notes += _checked(Link(node, "=", lift(term), scope))
         if not term.free_symbols and subterms(term, Inert) and (found := _numeric(node, scope, assumes)):
             return found
         notes += _decimal(term)
     steps = describe(context.record.steps, step_printer(scope)) if explain else ()
     return Answer(term, steps, assumes, tuple(notes))
+
+
+def _undeclared_counts(term: Term, node: Node, scope: Scope) -> list[str]:
+    """The upper limits, of which no premise speaks, of sums that have not been worked out."""
+    if not subterms(term, (Sum, Product)):
+        return []
+    ends = tree.listing(part.args[3] for part in node.walk() if part.kind in ("sum", "prod"))
+    return sorted((tree.free_names(ends) & variables(node, scope)) - scope.vocabulary.variables)
+
+
+def _forget_bound_poles(node: Node, context: Context) -> None:
+    """The limit of sin(x)/x does not depend on x, so x = 0 is no exception to it."""
+    bound = {part.args[1].text for part in node.walk() if part.kind == "limit"}
+    if bound and (gone := {symbol(name) for name in bound - variables(node, context.scope)}):
+        context.record.poles[:] = [
+            pole for pole in context.record.poles if gone.isdisjoint(pole.free_symbols)
+        ]
+
+
+def _checked(link: Link) -> list[str]:
+    """Raises unless the answer is borne out. Returns what must be said with it."""
+    if antiderivatives(link):
+        if decide_up_to_a_constant(link).failures:
+            raise InputError(DISAGREEMENT)
+        return ["Up to a constant of integration."]
+    if reason := objection(link, decide):
+        raise InputError(f"no value: {reason}")
+    _spot_check(link)
+    return []
 
 
 def _spot_check(link: Link) -> None:

@@ -13,7 +13,8 @@ from derive.latex.tree import Node
 from derive.paper.model import Claim, Scope
 
 _LEADING_RELATION = re.compile(
-    r"(?:[\s&$~]|\\[,;:! ]|\\q?quad|\\\\|\\begin\{\w+\*?\})*(=|<|>|\\(?:leq?|geq?|approx|sim|to|rightarrow)(?![A-Za-z]))"
+    r"(?:[\s&$~]|\\[,;:! ]|\\q?quad|\\\\|\\begin\{\w+\*?\})*"
+    r"(=|<|>|\\(?:leq?|geq?|approx|sim|to|rightarrow)(?![A-Za-z]))"
 )
 _RELATIONS = {"\\le": "<=", "\\leq": "<=", "\\ge": ">=", "\\geq": ">=", "\\rightarrow": "to"}
 

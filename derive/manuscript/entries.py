@@ -61,10 +61,11 @@ def entries(passages: Sequence[Passage], sources: Sources) -> list[Entry]:
             if len(passage.text) < 60 and is_no_number(passage):
                 arrays = arrays.union(_subjects(passage, its_statements, vocabulary))
             for statement in its_statements:
-                known = with_arrays(vocabulary, matrices, statement.text.text)
+                whole = statement.text
+                known = with_arrays(vocabulary, matrices, whole.text)
                 members = tuple(_member(member.text, known) for member in statement.members)
                 relations = tuple(_relation(relation.text) for relation in statement.relations)
-                file, line, _ = sources.locate(statement.text.place())
+                file, line, _ = sources.locate(whole.place())
                 cues = cues_for(passage, statement)
                 found.append(
                     Entry(

@@ -224,12 +224,8 @@ def _may_be_a_substitution(candidate: Trial, swapped: set[str]) -> bool:
     """
     question, (left, right) = candidate.question, dependences(candidate)
     lopsided = (left - right) - question.entry.vocabulary.states if candidate.about else left ^ right
-    facts = [
-        fact
-        for text in lopsided
-        for fact in question.ledger.anywhere(text)
-        if fact.entry is not question.entry
-    ]
+    facts = [fact for text in swapped or lopsided for fact in question.ledger.anywhere(text)]
+    facts = [fact for fact in facts if fact.entry is not question.entry]
     if swapped:
         return any({fact.left.text, fact.right.text} == swapped for fact in facts)
     is_explained = question.is_special or ("substitution" in question.cues and not candidate.about)

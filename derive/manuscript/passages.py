@@ -42,6 +42,7 @@ _CARRIES_ON = re.compile(r"\A[ \u00b6]+(?=(?:where|and|with|for|which|so that|or
 _FULL_STOP = re.compile(r"(?<!\\right)(?<!\.)\.(?:\s|\\(?:end|label|tag)\{[^{}]*\})*\Z")
 _WINDOW = 600  # characters of prose kept on each side of a formula
 _LONGEST = 50_000  # characters searched for the end of a formula
+_LONGEST_GROUP = 1000  # the same, inside braces in an inline formula
 
 
 @dataclass(frozen=True)
@@ -136,6 +137,8 @@ class _Scanner:
         depth, first = 0, None
         for found in _INSIDE.finditer(self.text, start, start + _LONGEST):
             token = found[0]
+            if closer in ("$", "}") and depth > 0 and found.start() - (first or start) > _LONGEST_GROUP:
+                break
             if token == closer or (token, closer) == ("$$", "$"):
                 if depth <= 0 or closer not in ("$", "}"):
                     return found.start()

@@ -75,10 +75,9 @@ class Statement:
 
     @property
     def text(self) -> Text:
-        whole = self.members[0]
-        for relation, member in zip(self.relations, self.members[1:], strict=True):
-            whole = whole + " " + relation + " " + member
-        return whole
+        steps = zip(self.relations, self.members[1:], strict=True)
+        parts = [self.members[0], *(part for step in steps for part in step)]
+        return Text("".join(part.text for part in parts), tuple(at for part in parts for at in part.origins))
 
 
 @dataclass

@@ -2,8 +2,11 @@
 
 import pytest
 
+from derive.errors import InputError
+from derive.judge.queries import answer
 from derive.latex.printer import to_latex
 from derive.latex.reader import read
+from derive.paper.model import Formula
 from tests.claims import judged, scope_of
 
 WHOLE = r"n \in \mathbb{N}"
@@ -56,6 +59,7 @@ TRUE = [
     ("G[G(s)] = s + 2", "G(s) = s + 1"),
     ("G[1 - s] + G = 2 - s^2 + s", "G(s) = s + 1"),
     ("E(X^2) - E^2(X) = m", "E(X) = m", "E(X^2) = m^2 + m"),
+    ("2 l_{x+1} = 2 q^{x+1}", "l_x = q^x"),
     (r"\int_1^2 dx/x = \ln 2",),
     (r"\int_0^1 x \, dx/(1 + x^2) = \frac{\ln 2}{2}",),
     (r"\int_0^1 x \, dx / \int_0^1 x^2 dx = 3/2",),
@@ -95,6 +99,8 @@ FALSE = [
     (r"5/20 \times 100 = 35\%",),
     ("S + I = C", *SIR),
     ("2 A_{12} = 6", MATRIX),
+    (r"\frac{d}{dx}(xf) = f",),
+    ("2 x_1 = R", "R = 2 x_i", "x_i > 0"),
     (r"\frac{d}{dt}(SI) = 0", *SIR),
     (r"\frac{dV}{dt} = 0", "V(S, I) = S + I", *SIR),
     (r"(S - S^*)^2 = S^2 - S S^* + S^{*2}", *SIR),
@@ -126,6 +132,7 @@ OPEN = [
     ("does not know", r"2 \Delta a_n = 4n + 2", "a_n = n^2"),
     ("does not know", r"2 G_s(1) = 2\lambda", PGF),
     ("higher order", r"x = \cos t", r"\ddot{x} = -x"),
+    ("no argument", "2 R_0(0) = 2b", "R_0 = b(1 - p)"),
     ("operators", r"\left(\frac{d}{dx} + 1\right) x = 1 + x"),
     ("base case", r"a_3 \ge 0", "a_{n+1} = a_n^2"),
     ("settle", r"\sum_{k=1}^\infty (\ln k)^{50} / k^2 < \infty"),
@@ -160,3 +167,23 @@ def test_a_counterexample_shows_its_data():
 
 def test_a_probability_prints_its_argument():
     assert to_latex(read("P(X = 2)", scope_of(POISSON).vocabulary)) == "P(X=2)"
+
+
+@pytest.mark.parametrize(
+    ("query", "value", "notes"),
+    [
+        (r"\int x e^x dx", "(x - 1) e^x", ("Up to a constant of integration.",)),
+        (r"\sum_{k=1}^n k^3", "n^2 (n+1)^2 / 4", (r"For $n \in \mathbb{N}$.",)),
+        (r"\lim_{x \to 0} \frac{\sin x}{x}", "1", ()),
+    ],
+)
+def test_queries_say_what_they_take_for_granted(query, value, notes):
+    found = answer(Formula(query), scope_of())
+    assert judged(f"{found.latex} = {value}").verdict == "proved"
+    assert found.notes == notes
+
+
+@pytest.mark.parametrize("query", [r"\frac{dy}{dx}", "(AB)^T"])
+def test_queries_do_not_take_functions_or_matrices_for_numbers(query):
+    with pytest.raises(InputError, match="undefined function or matrix"):
+        answer(Formula(query), scope_of())

@@ -9,13 +9,27 @@ from derive.judge.outcomes import Link, Outcome
 
 def with_meanings(link: Link, decide: Decision) -> Outcome:
     """`decide` judges a link with its letters at face value."""
-    link = data.with_premises_on_each(customs.with_complex_parts(link))
-    if outcome := motion.over_time(link):
-        return outcome
-    if outcome := functions.with_functions(link, decide) or starts.with_any_start(link, decide):
+    link = with_implied_premises(link)
+    if outcome := _as_functions(link, decide) or starts.with_any_start(link, decide):
         return outcome
     outcome = arrays.reconsidered(link, decide(link), decide)
+    if outcome.verdict != "wrong":
+        return outcome
+    other = functions.reconsidered(link) or motion.reconsidered(link, decide)
+    return other or customs.reconsidered(link, decide) or strangers.reconsidered(link) or outcome
+
+
+def with_implied_premises(link: Link) -> Link:
+    return data.with_premises_on_each(customs.with_complex_parts(link))
+
+
+def objection(link: Link, decide: Decision) -> str:
+    """Why a link that holds at face value may not hold as it is meant."""
+    outcome = _as_functions(link, decide) or arrays.reconsidered(link, Outcome("proved"), decide)
     if outcome.verdict == "wrong":
-        other = functions.reconsidered(link) or motion.reconsidered(link, decide)
-        return other or customs.reconsidered(link, decide) or strangers.reconsidered(link) or outcome
-    return outcome
+        return "it holds an undefined function or matrix; define it, or write out its arguments"
+    return "" if outcome.holds else outcome.method
+
+
+def _as_functions(link: Link, decide: Decision) -> Outcome | None:
+    return motion.over_time(link) or functions.with_functions(link, decide)

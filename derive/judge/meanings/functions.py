@@ -27,7 +27,7 @@ def with_functions(link: Link, decide: Decision) -> Outcome | None:
                 "undecided", "a premise is an ODE of higher order; give it as a first-order system"
             )
     arguments: dict[str, set[str]] = {}
-    for letter, variable in (*_differentiated(link.statement, scope), *_integrated(link)):
+    for letter, variable in (*_differentiated(link.statement, scope), *_lettered(link)):
         arguments.setdefault(letter, set()).add(variable)
     if not arguments:
         return None
@@ -64,11 +64,11 @@ def _differentiated(statement: Node, scope: Scope) -> Iterator[tuple[str, str]]:
             yield from ((node.text, variable) for variable in by)
 
 
-def _integrated(link: Link) -> Iterator[tuple[str, str]]:
-    """An f in an integrand is a function, and then g and h are too."""
-    integrals = [node for node in link.statement.walk() if node.kind == "int"]
-    if any("f" in free_names(node.args[0]) for node in integrals) and "f" in (free := unmentioned(link)):
-        for body, variable, *_ in (node.args for node in integrals):
+def _lettered(link: Link) -> Iterator[tuple[str, str]]:
+    """An f under an integral or a derivative is a function, and then g and h are too."""
+    operations = [node for node in link.statement.walk() if node.kind in ("int", "diff")]
+    if any("f" in free_names(node.args[0]) for node in operations) and "f" in (free := unmentioned(link)):
+        for body, variable, *_ in (node.args for node in operations):
             if variable.text not in "fgh":
                 yield from (
                     (letter, variable.text) for letter in "fgh" if letter in free_names(body) & {*free}
@@ -90,10 +90,11 @@ def reconsidered(link: Link) -> Outcome | None:
                     f"a premise ties ${held}$ to ${moving.text}$, which varies here; define ${held}$ by it"
                 )
                 return Outcome("undecided", reason)
-        if node.kind == "prime" and node.args[0].kind == "ref" and node.args[0].text in scope.names:
-            return Outcome(
-                "undecided", f"${node.args[0].text}$ is defined with no argument, and used with one"
-            )
+        is_formula = (
+            node.kind == "ref" and node.text in scope.names and variables(tree.name(node.text), scope)
+        )
+        if is_formula and node.args[1].args and node.text not in scope.vocabulary.arrays:
+            return Outcome("undecided", f"${node.text}$ is defined with no argument, and used with one")
     return None
 
 

@@ -54,7 +54,9 @@ def _is_derived(name: str, link: Link) -> bool:
     """The difference of a sequence, the mean of a list, or a cell of which a premise on `a_{ij}` speaks."""
     known = link.scope.vocabulary
     if found := _DIFFERENCE.fullmatch(name):
-        return any(head == found[1] for head, _ in link.scope.families)
+        return any(node.kind == "ref" and node.text == found[1] for node in link.statement.walk()) or any(
+            head == found[1] for head, _ in link.scope.families
+        )
     if found := _MEAN.fullmatch(name):
         return found[1] in known.arrays
     return bool(_CELL.fullmatch(name)) and f"{name.partition('_')[0]}_{{ij}}" in known.variables
