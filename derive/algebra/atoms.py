@@ -76,6 +76,8 @@ class Splitter:
         return self._function(term)
 
     def _function(self, term: Expr) -> Form:
+        if term.has(S.NaN):
+            raise Undefined("a term has no value")
         if isinstance(term, sympy.exp):
             return self._exponential(term.args[0])
         if isinstance(term, sympy.log):

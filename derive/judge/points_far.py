@@ -1,4 +1,4 @@
-"""Points beyond the usual ones: far out, very close to an end, and round the numbers that are printed."""
+"""Points beyond the usual ones: far out, close to an end, round the printed numbers, or with other data."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from derive.judge.points import complete, points
 from derive.judge.points_domain import NO_VALUE, domain_of
 from derive.latex.tree import BLANK, Node, listing, subscripted
 from derive.numeric.demands import demands, is_unknown
+from derive.numeric.samples import STYLES
+from derive.numeric.unknowns import DRAW
 from derive.numeric.values import Point, exact
 from derive.paper.dependence import premises_behind
 from derive.paper.model import Scope
@@ -31,10 +33,16 @@ def far_points(statement: Node, scope: Scope) -> Iterator[Point]:
 def _far_points(statement: Node, scope: Scope) -> Iterator[Point]:
     domain = domain_of(statement, scope)
     formulas = listing((statement, *(premise.statement for premise in premises_behind(statement, scope))))
-    if domain.costly or domain.families or any(map(_is_estimated, formulas.walk())):
+    if domain.costly or any(map(_is_estimated, formulas.walk())):
         return
-    if data := _signed_data(formulas, scope):
+    if not domain.families and (data := _signed_data(formulas, scope)):
         yield from ({**data, **point} for point in points(statement, scope, 2))
+    if any(node.kind == "ref" and is_unknown(node.family, scope) for node in formulas.walk()):
+        yield from (
+            {**point, DRAW: exact(draw)} for draw in STYLES[1:] for point in points(statement, scope, 1)
+        )
+    if domain.families:
+        return
     numbers = _numbers(listing((formulas, *(each.statement for each in domain.constraints))))
     columns = [
         [(name, value) for value in (_wholes if name in domain.integers else _reals)(numbers)]

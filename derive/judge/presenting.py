@@ -46,6 +46,20 @@ def _powers_merged(term: Term) -> Term:
     return term.replace(lambda part: part.is_Mul, merged) if not subterms(term, Packed) else term
 
 
+def _signs_merged(term: Term) -> Term:
+    """-(-a - b)/c as (a + b)/c."""
+
+    def merged(product: Term) -> Term:
+        factors = list(product.args)
+        for place, factor in enumerate(factors):
+            if factor.is_Add and all(part.could_extract_minus_sign() for part in factor.args):
+                factors[place] = -factor
+                return sympy.Mul(-1, *factors)
+        return product
+
+    return term.replace(lambda part: part.is_Mul and part.args[0].is_negative, merged)
+
+
 def _shortened(term: Term) -> Term:
     """An exact fraction of hundreds of digits, as its first few."""
     long = [
@@ -119,9 +133,8 @@ def step_printer(scope: Scope) -> Callable[[Term], str]:
         if isinstance(term, Node):
             return to_latex(term)
         try:
-            return _NEEDLESS_DOT.sub(
-                undotted, to_latex(lift(_powers_merged(entrywise(regrouped, _shortened(term)))))
-            )
+            tidied = _powers_merged(_signs_merged(entrywise(regrouped, _shortened(term))))
+            return _NEEDLESS_DOT.sub(undotted, to_latex(lift(tidied)))
         except (Unsupported, Undefined, LimitError):
             return r"\cdots"
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from derive.errors import LimitError, Undefined, Unsupported
-from derive.judge.faults import failure
+from derive.judge.faults import counterexample, failure
 from derive.judge.outcomes import Link, Outcome, evaluator_for
 from derive.judge.points import complete, points
 from derive.judge.points_far import far_points
@@ -121,7 +121,7 @@ def decide(link: Link, goal: Goal | None = None) -> Outcome:
     passed = evidence.passed + far.passed
     if passed < min(FEWEST_TESTS, evidence.tried):
         return Outcome("undecided", evidence.obstacle)
-    method = "evaluated directly" if evidence.tried == 1 else f"no failure at {passed} points"
+    method = "evaluated directly" if evidence.tried + far.passed == 1 else f"no failure at {passed} points"
     method += ", to the precision of the printed inputs" if "near" in evidence.standings() else ""
     return Outcome("tested", method, excluded=_hole(evidence), approximate=approximate)
 
@@ -177,7 +177,8 @@ def _refuted(evidence: Evidence, goal: Goal | None) -> Outcome:
     if link.relation == "approx" and not any(cell.number for cell in cells):
         return Outcome("undecided", r"an approximation with no regime; give one, such as $n \to \infty$")
     if wrong and not any(cell.number for cell in cells) and attempt(link, (), goal, _CHEAP).succeeded:
-        point = ", ".join(f"{to_unicode(name(key))} = {show(value)}" for key, value in evidence.point.items())
+        values = counterexample(link, evidence.point).items()
+        point = ", ".join(f"{to_unicode(name(key))} = {value}" for key, value in values)
         return Outcome("undecided", f"{DISAGREEMENT} (at {point})")
     failing = (place for place, cell in enumerate(cells) if cell.standing in ("wrong", "rounding"))
     failures = tuple(failure(link, evidence.point, cells, place) for place in failing)

@@ -90,10 +90,19 @@ def _is_meant(fact: Fact, candidate: Trial) -> bool:
         return not any(other.shares_sentence(here) and other.number == there.number - 1 for other in others)
     if re.search(r"\d|doubl|halv|twice|increas|decreas|reduc|rais|lower", here.passage.before):
         return False  # the words give a value of their own
-    if any(other.shares_sentence(there) for other in others):
+    if any(other.shares_sentence(there) for other in others) or _sets_an_unused_value(candidate):
         return False
     same_section = any(other.setting.section == here.setting.section for other in others)
     return here.is_near(there) or not (same_section or question.is_special)
+
+
+def _sets_an_unused_value(candidate: Trial) -> bool:
+    """A value that the sentence sets, and that seems to play no part, may change one that was set earlier."""
+    here = candidate.question.entry
+    return any(
+        fact.is_constant and fact.entry.shares_sentence(here) and fact not in candidate.definitions
+        for fact in candidate.question.ledger.recent(here, _RECALLED)
+    )
 
 
 def _is_plain_rounding(candidate: Trial) -> bool:

@@ -24,7 +24,7 @@ from derive.manuscript.trials import Decision, Trial
 from derive.results import Result
 
 # How many names and numbers a step must hold before an edit is unlikely to mend it by chance.
-_IN_A_CHAIN, _ALONE, _AGAINST_A_CONSTANT, _WITH_TWO_EDITS, _NEVER = 5, 8, 9, 18, 10**9
+_AS_PRINTED, _IN_A_CHAIN, _ALONE, _AGAINST_A_CONSTANT, _NEVER = 4, 5, 8, 9, 10**9
 _MOST_ACCUSED = 3
 _CALCULUS = ("sum", "prod", "int", "limit", "diff", "prime", "between")
 
@@ -199,8 +199,9 @@ def _leaves(node: Node) -> Counter[str]:
 
 
 def _size(candidate: Trial) -> int:
+    printed = _leaves(candidate.link.statement).total()
     used = sum(_leaves(fact.right).total() for fact in candidate.definitions)
-    return _leaves(candidate.link.statement).total() + min(used, 6)
+    return printed + (min(used, 6) if printed >= _AS_PRINTED else 0)
 
 
 def _least_size(candidate: Trial) -> int:
@@ -240,8 +241,8 @@ def _is_telling(candidate: Trial, result: Result) -> bool:
         return False
     olds = sorted(result.judged[slice(*edit.span)].strip() for edit in result.edits)
     news = sorted(edit.new.strip() for edit in result.edits)
-    if len(olds) > 1 and olds != news and _size(candidate) < _WITH_TWO_EDITS:
-        return False
+    if len(olds) > 1 and olds != news:
+        return False  # two edits can stand in for a relation that we lack, such as N = S + I
     if [text.replace("var", "") for text in olds] == [
         text.replace("var", "") for text in news
     ] and olds != news:

@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 
 Styles = Mapping[Family, int]
 
+DRAW = "(draw)"  # in a point, a whole number that asks for other made-up values, starting from that style
+
 _WINDOW = range(11)
 _ARGUMENTS = tuple(map(exact, ("-1000", "-3", "-1/2", "0", "1/100", "1/3", "1", "2", "7", "1000")))
 _COMBINATIONS = 40
@@ -38,7 +40,7 @@ _REFUSAL = "no made-up values of ${}$ were found that meet the premises"
 
 class MadeUp:
     def __init__(self, evaluator: Evaluator, seed: int) -> None:
-        self._evaluator, self._seed = evaluator, seed
+        self._evaluator, self._first_seed = evaluator, seed
         self._root: Point = {}
         self._setting: object = None
         self._choices: dict[object, Styles | None] = {}
@@ -52,6 +54,14 @@ class MadeUp:
     @cached_property
     def _demands(self) -> tuple[Demand, ...]:
         return demands(self._evaluator.scope)
+
+    @property
+    def _draw(self) -> int:
+        return int(self._root.get(DRAW, 0))
+
+    @property
+    def _seed(self) -> int:
+        return self._first_seed + self._draw
 
     def begin(self, point: Point) -> None:
         self._root, self._setting = point, None
@@ -69,7 +79,7 @@ class MadeUp:
             self._setting = tuple(
                 (name, key(value))
                 for name, value in self._root.items()
-                if name in names or name.startswith(heads)
+                if name in names or name.startswith(heads) or name == DRAW
             )
         return self._setting
 
@@ -202,18 +212,21 @@ class MadeUp:
             )
         families = sorted(group)
         mine = [demand for demand in self._demands if not group.isdisjoint(demand.families)]
-        label = families[0], self._settings() if mine else None
+        label = families[0], self._settings() if mine else self._draw
         if label not in self._choices:
             options = [self._options(each, mine) for each in families]
-            combinations = sorted(islice(product(*options), 5000), key=sum)[:_COMBINATIONS]
-            choices = (dict(zip(families, combination, strict=True)) for combination in combinations)
+            combinations = sorted(islice(product(*options), 5000), key=lambda c: sum(map(self._rank, c)))
+            choices = (dict(zip(families, styles, strict=True)) for styles in combinations[:_COMBINATIONS])
             self._choices[label] = next((styles for styles in choices if self._fit(styles, mine)), None)
         return self._choices[label]
 
     def _options(self, family: Family, mine: Sequence[Demand]) -> list[int]:
         alone = [demand for demand in mine if demand.families == (family,) and not demand.is_equation]
         fitting = [style for style in samples.STYLES if self._fit({family: style}, alone, solving=False)]
-        return fitting or list(samples.STYLES)
+        return sorted(fitting or samples.STYLES, key=self._rank)
+
+    def _rank(self, style: int) -> int:
+        return (style - self._draw) % len(samples.STYLES)
 
     def _fit(self, styles: Styles, wanted: Sequence[Demand], solving: bool = True) -> bool:
         with self._trying(styles, solving):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -23,6 +24,8 @@ from derive.paper.operators import operators
 
 LOOSE_MODEL = "ode"  # gathers the ODEs that are given as plain premises
 
+# A general case holds only where no specific one does, so this word adds nothing but clarity.
+_OTHERWISE = re.compile(r"(?<=\S),?\s*(?:\\q?quad\s*)?\\text\{\s*otherwise\s*\}[.\s]*\Z")
 _SIZED: WeakKeyDictionary[Scope, dict[frozenset[tuple[str, int]], Scope]] = WeakKeyDictionary()
 
 
@@ -47,10 +50,11 @@ def extend(
     odes = [formula for formula in formulas if find_states([formula], vocabulary).difference(scope.names)]
     if odes:
         vocabulary = declare_model(vocabulary, LOOSE_MODEL, odes)
-    vocabulary = survey([formula.text for formula in formulas], vocabulary)
+    bare = [replace(formula, text=_OTHERWISE.sub("", formula.text)) for formula in formulas]
+    vocabulary = survey([formula.text for formula in bare], vocabulary)
     scope = _reindexed(scope, vocabulary)
     premises = [
-        Premise(formula, read_formula(formula, vocabulary), assumed=place >= len(given))
+        Premise(formula, read_formula(bare[place], vocabulary), assumed=place >= len(given))
         for place, formula in enumerate(formulas)
     ]
     models, others = _gather_odes(

@@ -14,7 +14,7 @@ from derive.latex.tree import Span
 from derive.report.boxes import EMPTY, OPERATORS, RELATIONS, Box
 
 WIDEST = 34.0
-_WIDEST_GRID = 75.0  # a matrix is shrunk to fit up to this width, and listed row by row past it
+_WIDEST_GRID = 58.0  # a matrix is shrunk to fit up to this width, and listed row by row past it
 _TALL = re.compile(r"\\(frac|binom|sum|prod|int|begin)")
 
 
@@ -23,6 +23,7 @@ class Piece:
     latex: str
     width: float
     starts_term: bool = False  # a good place to break before
+    starts_line: bool = False
 
 
 def width(box: Box) -> float:
@@ -93,9 +94,10 @@ class Writer:
         opening, closing, *rows = box.parts
         yield Piece("" if opening.text == "." else rf"\Bigl{opening.text}", 1)
         for number, row in enumerate(rows, 1):
-            yield Piece(rf"\quad\text{{row {number}: }}" if box.text != "cases" else r"\quad", 4, True)
+            label = rf"\quad\text{{row {number}: }}\;" if box.text != "cases" else r"\quad"
+            yield Piece(label, 4, starts_term=True, starts_line=True)
             for place, cell in enumerate(row.parts):
-                yield from (Piece(r",\;", 1), Piece("", 0, True)) if place else ()
+                yield from (Piece(r",\quad", 1), Piece("", 0, True)) if place else ()
                 yield from self._between(".", cell, ".")
         yield Piece("" if closing.text == "." else rf"\quad\Bigr{closing.text}", 1)
 

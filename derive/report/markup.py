@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from html import escape
+from math import inf
 from xml.etree import ElementTree
 
 from markupsafe import Markup
@@ -122,6 +123,7 @@ class TeX(Format):
         style = r"\displaystyle "  # a certificate in a sentence must be as legible as a display
         parts, run, depth = [], 0.0, 0
         for piece in pieces:
+            parts += [rf"$\hfil\break${style}"] if piece.starts_line and display else []
             run = 0 if piece.starts_term else run + piece.width
             if run > WIDEST / 3:  # TeX breaks only after an operator unless it is told where else it may
                 parts.append(r"\penalty5000{}")
@@ -129,7 +131,7 @@ class TeX(Format):
             parts.append(rf"\fit{{{style}{piece.latex}}}" if piece.width > WIDEST / 4 else piece.latex)
             depth += piece.latex in ("(", "[")
             depth -= piece.latex[:1] in (")", "]")
-            parts += [r"\allowbreak{}"] if piece.latex in (",", r"\quad") and depth <= 0 else []
+            parts += [r"\allowbreak{}"] if piece.latex in (",", r"\quad", r",\quad") and depth <= 0 else []
         return f"${style}{{}}{joined(parts)}$" if pieces[0].latex == "=" else f"${style}{joined(parts)}{{}}$"
 
 
@@ -144,7 +146,7 @@ class Markdown(Format):
         return self.text(source)
 
     def _formula(self, pieces: list[Piece], display: bool) -> str:
-        lines = [joined(line) for line in _lines(pieces, WIDEST + 8 if display else float("inf"))]
+        lines = [joined(line) for line in _lines(pieces, WIDEST + 8 if display else inf)]
         if display:
             body = (
                 lines[0]
@@ -176,7 +178,7 @@ def _lines(pieces: list[Piece], room: float) -> Iterator[list[str]]:
     used = 0.0
     for term in terms:
         size = sum(piece.width for piece in term)
-        if line and used + size > room:
+        if line and (used + size > room or (term[0].starts_line and room < inf)):
             yield line
             line, used = [], 0
         line += [piece.latex for piece in term]

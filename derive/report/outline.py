@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 from derive.latex.tree import Span
 from derive.report.terminal import assumption_marks, by_cause
@@ -23,6 +24,7 @@ _SIGNS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "!=": r"\neq", "in": r
 _ROUTINE = frozenset({"definition", "normal form", "domain", "rounding", "case", "extreme"})
 _MOST_FAULTS = 12
 _LONGEST_MARK = 40  # characters; marking a whole long side would point at nothing
+_LONGEST_REPEATED = 250  # characters of a formula that says again what stands above it
 # At this depth only steps with a formula in their note, such as a certificate, are shown; below it, none.
 _DEEPEST = 2
 
@@ -92,14 +94,25 @@ def _lines(
         step for step in steps if step not in worked or (step.rule not in _ROUTINE and worked[step] != claim)
     ]
     fresh = [step for step in fresh if depth < _DEEPEST or (depth == _DEEPEST and "$" in step.note)]
-    for place, step in enumerate(fresh, 1):
-        number = f"{prefix}{place}"
-        if step in worked:
-            yield Line(number, depth, replace(step, note=""), worked[step])
-            continue
-        worked[step] = claim
-        yield Line(number, depth, step)
-        yield from _lines(step.steps, claim, worked, f"{number}.", depth + 1)
+    runs = groupby(fresh, lambda step: worked.get(step, claim))
+    place = 0
+    for earlier, run in [(earlier, list(run)) for earlier, run in runs]:
+        for step in run if earlier == claim else [_recalled(run)]:
+            place += 1
+            if earlier != claim:
+                yield Line(f"{prefix}{place}", depth, step, earlier)
+                continue
+            worked[step] = claim
+            is_bulky = step.rule == "normal form" and place > 1 and len(step.before) > _LONGEST_REPEATED
+            yield Line(f"{prefix}{place}", depth, replace(step, before="") if is_bulky else step)
+            yield from _lines(step.steps, claim, worked, f"{prefix}{place}.", depth + 1)
+
+
+def _recalled(steps: Sequence[Step]) -> Step:
+    """One line for steps that were worked under an earlier claim. A short result is said again."""
+    if len(steps) == 1 and len(steps[0].before + steps[0].after) <= _LONGEST_REPEATED:
+        return replace(steps[0], note="")
+    return Step(", ".join(dict.fromkeys(step.rule for step in steps)), "")
 
 
 def _erratum(result: Result) -> Erratum:

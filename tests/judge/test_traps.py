@@ -79,6 +79,9 @@ FALSE = [
     (r"e^x \ge x^{2.72}", "x > 0"),
     (r"\sum_{i=1}^n |x_i| = \sum_{i=1}^n x_i",),
     (r"\sum_{i=1}^3 x_i y_i = \sum_{i=1}^3 x_i^2",),
+    (r"\sum_{i=1}^n x_i^2 \ge \sum_{i=1}^n x_i", WHOLE, "x_i > 0"),
+    ("f(2) > f(1)",),
+    ("5p(1)T(2) = p(0) T(1) T(2)",),  # true of the first stock functions
     (r"|z|^2 = z^2", COMPLEX),
     (r"\ln(e^z) = z", COMPLEX),
     (r"\sqrt{e^{ix}} = e^{ix/2}",),

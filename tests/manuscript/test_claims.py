@@ -101,6 +101,10 @@ QUIET = [
     SIR
     + r"At the endemic equilibrium the Jacobian is \[ J = \begin{pmatrix} -\Lambda / S^* & -\beta S^* & 0 \\"
     r"\beta I^* & 0 & 0 \\ 0 & \gamma & -\mu \end{pmatrix}. \]",
+    r"\[ V = 2 a I^2 + a I S + a S I - b J - c J = 2 a N I - b J - c J \]",
+    r"Let $z = a + b w + c w^2$. The flow is that of the function $(z) = z^2$.",
+    r"At time 2 we have $p(2) = p(1) T(2) = p(0) T(1) T(2)$.",
+    r"Let $H = r/(r + 1)^2$ and $r = 3$. So it goes. For $\beta = 0$ we get $v = H^{-1} = 4$.",
     "\\[ 1 + 1 = 3 \\] % derive: ignore\n\n% derive: ignore\n\\[ 2 \\cdot 2\n = 5 \\]",
 ]
 

@@ -90,12 +90,17 @@ def reconsidered(link: Link) -> Outcome | None:
                     f"a premise ties ${held}$ to ${moving.text}$, which varies here; define ${held}$ by it"
                 )
                 return Outcome("undecided", reason)
-        is_formula = (
-            node.kind == "ref" and node.text in scope.names and variables(tree.name(node.text), scope)
-        )
-        if is_formula and node.args[1].args and node.text not in scope.vocabulary.arrays:
-            return Outcome("undecided", f"${node.text}$ is defined with no argument, and used with one")
+        if node.kind == "ref" and node.args[1].args and (text := _formula_name(node, scope)):
+            return Outcome("undecided", f"${text}$ is defined with no argument, and used with one")
     return None
+
+
+def _formula_name(call: Node, scope: Scope) -> str:
+    """The defined name that `R(0)` or `R_0(0)` applies to an argument, if there is one."""
+    indices = call.args[0].args
+    text = tree.subscripted(call.text, [index.text for index in indices]) if indices else call.text
+    is_formula = text in scope.names and variables(tree.name(text), scope)
+    return text if is_formula and text not in scope.vocabulary.arrays else ""
 
 
 def _partners(letter: Node, scope: Scope) -> set[str]:
