@@ -108,6 +108,10 @@ def _taken(rivals: list[Fact], rank: int | None, as_number: bool) -> list[Fact]:
         return [
             fact for fact in rivals[rank : rank + 1] if as_number or fact.supplied or not fact.is_constant
         ]
+    # With every term of a sequence 0, any misprint in a step about it would be proved.
+    rivals = [fact for fact in rivals if fact.supplied or not (fact.is_general and fact.right.text == "0")]
+    if not rivals:
+        return []
     general = [fact for fact in rivals if fact.is_general][rank : rank + 1]
     if general and general[0].subject not in general[0].needs:
         return general

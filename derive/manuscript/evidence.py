@@ -17,7 +17,7 @@ from derive.latex.tree import Node, free_names
 from derive.manuscript.arithmetic import numbers_disagree, with_miscopied_input
 from derive.manuscript.facts import is_named, key, mentions, slots
 from derive.manuscript.lexicon import try_read
-from derive.manuscript.probes import dependences, failing_cells, kindest_domain
+from derive.manuscript.probes import dependences, failing_cells, kindest_domain, real_unknowns
 from derive.manuscript.questions import Question
 from derive.manuscript.systems import is_marked, state_of
 from derive.manuscript.trials import Decision, Trial
@@ -114,7 +114,8 @@ def _is_claimed(candidate: Trial, carried_on: Callable[[], bool]) -> bool:
         return not is_restart and state in candidate.link.scope.names and not question.is_special
     if cues.mood in ("supposes", "defines"):
         is_worked = not is_named(question.left) and mentions(question.right) and question.in_chain
-        is_worked = is_worked or (_is_a_calculation(candidate) and not question.is_special)
+        is_calculated = _is_a_calculation(candidate) or _is_explicit_calculus(candidate)
+        is_worked = is_worked or (is_calculated and not question.is_special)
         return bool(is_worked) and not is_restart and "solving" not in cues
     if "exercise" in cues and cues.mood != "follows":
         return False
@@ -159,7 +160,12 @@ def _is_pinned(candidate: Trial) -> bool:
     question = candidate.question
     if any(candidate.unknown_functions) or candidate.origin or (question.is_special and not candidate.about):
         return False
-    if not (candidate.about or _is_a_calculation(candidate) or _is_a_product_of_matrices(candidate)):
+    # With one real unknown there is no room for a relation that we lack, such as p + q = 1.
+    is_closed = _is_explicit_calculus(candidate) and len(real_unknowns(candidate)) <= 1
+    is_closed = is_closed and question.cues.mood in ("follows", "states") and "solving" not in question.cues
+    if not (
+        candidate.about or is_closed or _is_a_calculation(candidate) or _is_a_product_of_matrices(candidate)
+    ):
         return False
     left, right = dependences(candidate)
     if candidate.kind == "jacobian":  # at an equilibrium, its entries may have been simplified in many ways
@@ -185,6 +191,15 @@ def _is_a_calculation(candidate: Trial) -> bool:
         question.is_recent(fact.entry) and fact.subject not in mentions(question.right) for fact in used
     )
     return is_of_matrices and is_given and is_fresh
+
+
+def _is_explicit_calculus(candidate: Trial) -> bool:
+    """A sum, product or integral of what is written out, beside a formula in the same names."""
+    sides = (candidate.question.left, candidate.question.right)
+    if candidate.definitions or any(candidate.unknown_functions) or any(map(is_named, sides)):
+        return False
+    has_calculus = any(part.kind in ("sum", "prod", "int") for side in sides for part in side.walk())
+    return has_calculus and bool(candidate.unknowns[0]) and not candidate.lopsided
 
 
 def _is_a_product_of_matrices(candidate: Trial) -> bool:

@@ -132,7 +132,7 @@ def counters(node: Node) -> Iterator[str]:
             yield from sorted(free_names(part.args[-1]) | free_names(part.args[0]) & set("ijkmnN"))
         elif part.kind == "ref":
             yield from sorted(free_names(part.args[0]))
-        elif part.kind in ("prime", "diff"):
+        elif part.kind in ("prime", "diff") or (part.kind == "pow" and part.args[0].kind == "matrix"):
             yield from sorted(free_names(part.args[-1]))
 
 

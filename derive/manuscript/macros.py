@@ -140,6 +140,7 @@ CUSTOMARY: Definitions = {
     **dict.fromkeys((r"\eqdef", r"\defeq"), macro(":=")),
     **dict.fromkeys((r"\be", r"\beq"), macro(r"\begin{equation}")),
     **dict.fromkeys((r"\ee", r"\eeq"), macro(r"\end{equation}")),
+    **{f"\\{name}": macro(rf"\mathrm{{{name}}}") for name in ("E", "Var", "Cov")},
     r"\bea": macro(r"\begin{eqnarray}"),
     r"\eea": macro(r"\end{eqnarray}"),
     r"\abs": macro(r"\left|#1\right|", 1, starred=True),

@@ -66,8 +66,15 @@ def probe(candidate: Trial, thorough: bool = False) -> Sign:
             return "fails" if verdict == "wrong" else "unknown" if verdict == "undecided" else "holds"
         sign: Sign = "unknown"
         for point in _generic_points(candidate, thorough):
-            standings = _standings(candidate.link, point)
+            try:
+                standings = _standings(candidate.link, point)
+            except Unsupported:
+                if candidate.is_costly and not _has_real_power(candidate):
+                    raise
+                continue
             if standings and standings <= set(SOUND):
+                if sign == "fails" and _vanishes(candidate.right, candidate, point):
+                    continue  # a wrong factor does not show where both sides are 0
                 return "holds"
             if standings & {"wrong", "rounding"}:
                 sign = "fails"
@@ -118,10 +125,18 @@ def _follows(candidate: Trial, relation: Fact) -> bool:
     return False
 
 
-def _vanishes(residue: Node, candidate: Trial) -> bool:
-    link = Link(residue, "=", integer(0), candidate.link.scope)
-    point = {text: _generic(text) for text in variables(residue, link.scope)}
+def _vanishes(node: Node, candidate: Trial, point: Point | None = None) -> bool:
+    link = Link(node, "=", integer(0), candidate.link.scope)
+    point = point or {text: _generic(text) for text in variables(node, link.scope)}
     return _standings(link, point) == {"exact"}
+
+
+def _has_real_power(candidate: Trial) -> bool:
+    """Whether it has a power of a difference, which has a value only on one side of that difference."""
+    powers = (node.args for node in candidate.link.statement.walk() if node.kind == "pow")
+    return any(
+        free_names(power) and any(part.kind == "neg" for part in base.walk()) for base, power in powers
+    )
 
 
 def roots_among(values: Iterable[Node], state: str, rates: Trial) -> Iterator[Node]:
@@ -182,6 +197,10 @@ def _unknowns(candidate: Trial) -> list[str]:
     return sorted(candidate.unknowns[0].union(candidate.unknowns[1], given))
 
 
+def real_unknowns(candidate: Trial) -> set[str]:
+    return set(_unknowns(candidate)).difference(_counted(candidate))
+
+
 def _counted(candidate: Trial) -> list[str]:
     nodes = listing((candidate.left, candidate.right, *(fact.statement for fact in candidate.definitions)))
     return sorted(set(counters(nodes)).intersection(_unknowns(candidate)))
@@ -200,6 +219,8 @@ def _generic_points(candidate: Trial, thorough: bool) -> Iterator[Point]:
         if point not in seen:
             seen.append(point)
             yield point
+    if _has_real_power(candidate):
+        yield {text: value if text in counted else 1 - value for text, value in seen[0].items()}
 
 
 def _favours_integers(node: Node) -> bool:

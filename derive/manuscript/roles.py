@@ -189,7 +189,12 @@ def _kind_of_premise(question: Question, doubt: str) -> str:
 
 
 def _is_a_total(state: Node, question: Question) -> bool:
-    states = question.entry.vocabulary.states
+    """Whether its rate follows from those of other states, and is not one more equation of their system."""
+    here, states = question.entry, question.entry.vocabulary.states
+    if any(
+        fact.entry.passage is here.passage and state_of(fact.left) for fact in question.ledger.recent(here, 1)
+    ):
+        return False
     return any(len(fact.needs & states) > 1 for fact in question.ledger.about(state.text, question.entry)[:1])
 
 

@@ -35,6 +35,7 @@ _TEX = re.compile(
     r"|^<<[^\n]*>>=.*?(?:^@|\Z)"
     r"|\\(?:url|href|path|lstinline|mintinline\{\w+\})\{[^{}\n]*\}"
     r"|\\(?:verb\*?|Verb|lstinline)(?P<bar>[^A-Za-z\s])[^\n]*?(?P=bar))"
+    r"|(?P<code>\\(?:Sexpr|code))\{[^{}\n]*\}"
     rf"|\\[A-Za-z]*@[A-Za-z@]*|{_PLAIN}",
     re.DOTALL | re.MULTILINE,
 )
@@ -58,6 +59,8 @@ def tokenize(file: File, markdown: bool = False) -> list[Token]:
         origin = file.start + found.start()
         if found.lastgroup == "directive":
             tokens.append(Token(DIRECTIVE + found["directive"].strip(), origin))
+        elif found.lastgroup == "code":  # the command stays, so that a formula that holds it is not read
+            tokens.append(Token(found["code"], origin))
         elif found.lastgroup == "math":
             body = plain_tokens(found["body"], file.start + found.start("body"))
             tokens += [Token("\\[", ~origin), *body, Token("\\]", ~origin)]

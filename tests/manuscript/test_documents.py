@@ -215,3 +215,9 @@ def test_any_text_gives_located_formulas(write, monkeypatch, pieces, suffix):
                 (character, at) for character, at in zip(text.text, text.origins, strict=True) if at >= 0
             ]
             assert all(source[at] == character for character, at in typed if at < len(source))
+
+
+def test_r_code_opens_no_formula_and_is_not_dropped_from_one(audited):
+    _, audit = audited(r"Age \Sexpr{median(d$age)}, and $2 \cdot 3 = 6$. \[ 2 + 2 = 1 \Sexpr{x} \]")
+    assert [claim.verdict for claim in audit.claims] == ["proved", "undecided"]
+    assert audit.warnings == ()
