@@ -16,7 +16,7 @@ _CONSTANTS = {"pi": "π", "e": "e", "i": "i", "inf": "∞"}
 _SIGNS = {"": "−", "+-": "±", "-+": "∓"}
 _TEMPLATES = {"abs": "|{0}|", "floor": "⌊{0}⌋", "ceil": "⌈{0}⌉", "delta": "δ_{{{0},{1}}}"}
 _HEADS = {"Gamma": "Γ", "psi": "ψ", "Beta": "B", "trace": "tr", "re": "Re", "im": "Im", "sign": "sgn"}
-_DECORATED = re.compile(r"\\(\w+)\{([^{}]*)\}")
+_DECORATED = re.compile(r"\\([A-Za-z]+)\{([^{}]*)\}")
 _SUFFIXES = {"mathrm": "", "text": "", "mathbf": "bold", "boldsymbol": "bold", "mathcal": "cal"}
 
 

@@ -46,12 +46,12 @@ def alarm(
     suspects = [
         candidate
         for candidate in sorted(failed, key=_distance)
-        if (
-            _is_numeric(candidate)
-            and numbers_disagree(candidate)
-            and (not candidate.about or _fits_its_system(candidate))
+        if not any(question.ledger.may_be_outdated(fact, question.entry) for fact in candidate.definitions)
+        and (
+            _miscalculates(candidate)
+            if _is_numeric(candidate)
+            else _is_suspect(candidate, isolated, carried_on)
         )
-        or (not _is_numeric(candidate) and _is_suspect(candidate, isolated, carried_on))
     ]
     for candidate in suspects[:_MOST_ACCUSED]:
         result = candidate.finding(kindest_domain(candidate))
@@ -71,6 +71,10 @@ def _distance(candidate: Trial) -> tuple[int, ...]:
 
 def _is_numeric(candidate: Trial) -> bool:
     return not any(candidate.unknowns) and not any(candidate.unknown_functions)
+
+
+def _miscalculates(candidate: Trial) -> bool:
+    return numbers_disagree(candidate) and (not candidate.about or _fits_its_system(candidate))
 
 
 def _grounds(candidate: Trial, result: Result, isolated: bool) -> str:

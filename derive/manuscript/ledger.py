@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterator, Sequence
 
 from derive.latex.tree import free_names
 from derive.manuscript.entries import Entry
-from derive.manuscript.facts import Fact, bounded, is_named, stated
+from derive.manuscript.facts import Fact, bounded, is_named, key, stated
 
 _RIDER = re.compile(r"[ ,{]*(?:(?P<reason>since|because|as |using)|where|with|for|when|if |at |provided|\()")
 _PRIVATE = re.compile("example|exercise|problem|proof|solution")
@@ -23,7 +23,11 @@ class Ledger:
         self.entries, self._supplied = entries, supplied
         self._by_entry: list[list[Fact]] = []
         self._by_subject: dict[Hashable, list[Fact]] = {}
+        self._unread: dict[Hashable, list[int]] = {}  # where a subject equals something unreadable
         for entry in entries:
+            head = entry.members[0]
+            if head and is_named(head) and entry.relations[0] == "=" and None in entry.members:
+                self._unread.setdefault(key(head), []).append(entry.number)
             facts = stated(entry, entries[entry.number + 1 : entry.number + 3])
             self._by_entry.append(list(filter(self._is_of_use, facts)))
             for fact in self._by_entry[-1]:
@@ -42,6 +46,11 @@ class Ledger:
 
     def anywhere(self, subject: Hashable) -> list[Fact]:
         return self._by_subject.get(subject, [])
+
+    def may_be_outdated(self, fact: Fact, here: Entry) -> bool:
+        """Whether a statement that could not be read may have defined its subject anew."""
+        unread = self._unread.get(fact.subject, []) if not fact.supplied else []
+        return bisect_left(unread, fact.entry.number) < bisect_left(unread, here.number)
 
     def _around(self, subject: Hashable, here: Entry) -> tuple[list[Fact], list[Fact]]:
         """The last facts on a subject before a statement, the latest first, and the first ones from it on."""

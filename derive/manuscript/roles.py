@@ -21,6 +21,7 @@ from derive.manuscript.trials import Trial
 from derive.results import Result
 
 _HOW_TO_GIVE = "a comment `derive: given ...` can supply the premise"
+_LABELLED = re.compile(r"(?:H_\{?\w\}?|[A-Z]{2,})\s*:")
 _LISTED = re.compile(r",.*(?:dots|\.\.\.)|\\math(?:bb|cal)", re.DOTALL)
 
 
@@ -36,6 +37,8 @@ def unreadable(entry: Entry, step: int, error: InputError) -> Result:
     head = entry.members[0] if step == 1 else None
     if defines_outright(entry.statement, step) or (head and is_named(head) and entry.cues.mood == "defines"):
         return Result("", "premise", "a definition, which could not be read")
+    if _LABELLED.match(entry.statement.members[0].text):
+        return Result("", "premise", "a hypothesis or a condition")
     if head and head.kind == "list" and entry.members[1] and all(map(is_named, head.args)):
         return Result("", "premise", "it gives several names a range or a value")
     if head and head.kind in ("name", "const", "list"):

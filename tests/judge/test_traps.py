@@ -6,6 +6,7 @@ from derive.errors import InputError
 from derive.judge.queries import answer
 from derive.latex.printer import to_latex
 from derive.latex.reader import read
+from derive.latex.unicode import plain_name
 from derive.paper.model import Formula
 from tests.claims import judged, scope_of
 
@@ -190,3 +191,8 @@ def test_queries_say_what_they_take_for_granted(query, value, notes):
 def test_queries_do_not_take_functions_or_matrices_for_numbers(query):
     with pytest.raises(InputError, match="undefined function or matrix"):
         answer(Formula(query), scope_of())
+
+
+def test_a_counterexample_keeps_long_subscripts_in_place():
+    assert plain_name(r"\alpha_{FM}") == "alpha_FM"
+    assert plain_name(r"\tilde{\beta}_{\mathrm{eq}}") == "betatilde_eq"
