@@ -33,7 +33,7 @@ def far_points(statement: Node, scope: Scope) -> Iterator[Point]:
 def _far_points(statement: Node, scope: Scope) -> Iterator[Point]:
     domain = domain_of(statement, scope)
     formulas = listing((statement, *(premise.statement for premise in premises_behind(statement, scope))))
-    if domain.costly or any(map(_is_estimated, formulas.walk())):
+    if domain.costly or is_estimated(formulas):
         return
     if not domain.families and (data := _signed_data(formulas, scope)):
         yield from ({**data, **point} for point in points(statement, scope, 2))
@@ -69,12 +69,11 @@ def _signed_data(formulas: Node, scope: Scope) -> Point:
     return {name: value for name, value in data.items() if name not in scope.names}
 
 
-def _is_estimated(node: Node) -> bool:
-    return (
-        node.kind in _ESTIMATED
-        or node.kind == "sum"
-        and node.args[2] == BLANK
-        or node == Node("const", (), "inf")
+def is_estimated(formula: Node) -> bool:
+    """Whether it holds an integral, a limit, a series or an operator, whose values take numerical methods."""
+    return any(
+        node.kind in _ESTIMATED or (node.kind == "sum" and node.args[2] == BLANK) or node.text == "inf"
+        for node in formula.walk()
     )
 
 

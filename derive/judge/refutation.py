@@ -166,9 +166,8 @@ def _hole(evidence: Evidence) -> tuple[str, ...]:
     if not evidence.hole:
         return ()
     needed = sorted(variables(evidence.link.statement, evidence.link.scope) & set(evidence.hole))
-    return (
-        (", ".join(f"{variable} = {show(evidence.hole[variable])}" for variable in needed),) if needed else ()
-    )
+    point = ", ".join(f"{variable} = {show(evidence.hole[variable])}" for variable in needed)
+    return (rf"\text{{it has no value, as at }} {point}",) if needed else ()
 
 
 def _refuted(evidence: Evidence, goal: Goal | None) -> Outcome:

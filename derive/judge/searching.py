@@ -15,6 +15,7 @@ from derive.judge.familiarity import Familiarity
 from derive.judge.guidance import Guide
 from derive.judge.outcomes import Failure, Link, evaluator_for
 from derive.judge.points import points
+from derive.judge.points_far import is_estimated
 from derive.judge.presenting import derived_form
 from derive.judge.restatement import canonical
 from derive.judge.splicing import extent, splice
@@ -106,6 +107,9 @@ class Search:
         ]
 
     def _for_equation(self) -> Iterator[Edits]:
+        quick = [side for side in self._sides if not is_estimated(side.member)]
+        if len(quick) == 1 and all(node.kind != "op" for node in quick[0].other.walk()):
+            yield from _best(quick[0].single(False, most_cost=SMALLEST))  # before any integral is tried anew
         # A new index means working a recurrence out afresh, so those edits wait until the others have failed.
         for costly in (False, True):
             self.allowance.renew()

@@ -15,7 +15,7 @@ RELATION_SIGNS |= {"to": "→", "propto": "∝", "in": "∈"}
 _TOKEN = re.compile(r"\\[A-Za-z]+\*?(?<=\\tag\*)|\\[A-Za-z]+|\\.|\s+|.", re.DOTALL)
 _SIMPLE = re.compile(r"[^\s+−±∓/·×=,]*")
 _INNERMOST = re.compile(r"\([^()]*\)|\{[^{}]*\}|\[[^\[\]]*\]")
-_ONE_FACTOR = re.compile(r"([0-9.]+|√?[^\W\d_][\u0300-\u036f]?(_.)?|√?□)[*′□]*(\^.|[⁰¹²³⁴-⁹⁺⁻ⁿⁱʲᵏᵐᵗ]*)!?")
+_ONE_FACTOR = re.compile(r"([0-9.]+|√?[^\W\d_][\u0300-\u036f]?(_.)?|√?□)[*′]*(\^.|[⁰¹²³⁴-⁹⁺⁻ⁿⁱʲᵏᵐᵗ]*)!?")
 _DEEPEST = 100
 _MARKS = {
     "-": "−",

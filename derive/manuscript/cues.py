@@ -46,6 +46,9 @@ _TOPICS = {
     "equilibrium": _words(
         r"equilibri\w+|steady[- ]states?|(?:fixed|critical) points?|stationary|dfe|eep?|ep"
     ),
+    "solution": _words(r"solutions?|solves?|solved by|satisfie[sd]"),
+    "eigenvalue": _words(r"eigen-?values?|characteristic roots?|spectrum"),
+    "roots": _words(r"roots?|zeros?|solutions?|eigen-?values?"),
     "initial": _words(r"initial\w*|start\w*"),
     "jacobian": _words(r"jacobians?|lineari[sz]\w+|(?:community|variational) matrix"),
     "reproduction": _words(r"reproducti\w+ (?:number|ratio|rate)s?"),

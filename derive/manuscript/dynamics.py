@@ -11,7 +11,7 @@ from derive.judge.decimals import entries
 from derive.judge.edits import candidates
 from derive.latex.tree import Node, free_names, integer, listing, name, substitute
 from derive.manuscript.definitions import fullest, stages, variants
-from derive.manuscript.facts import Fact, coordinates, is_named, mentions, slots
+from derive.manuscript.facts import Fact, coordinates, is_named, is_square, mentions, slots
 from derive.manuscript.probes import failing_cells, roots_among
 from derive.manuscript.questions import Question
 from derive.manuscript.systems import MODEL, System, before, point_in, printed_points
@@ -229,14 +229,10 @@ def _coordinates(question: Question, system: System) -> dict[str, Node]:
     return point
 
 
-def _is_square(node: Node) -> bool:
-    return node.kind == "matrix" and all(len(row.args) == len(node.args) > 1 for row in node.args)
-
-
 def _jacobian(question: Question, system: System) -> Iterator[Trial]:
     printed = question.right
     is_meant = "jacobian" in question.cues or re.match(r"(?:\\\w+\{)?J", question.left.text)
-    if not is_meant or not _is_square(printed) or len(printed.args) != len(system.states):
+    if not is_meant or not is_square(printed) or len(printed.args) != len(system.states):
         return
     for where, point in _places(question, system):
         facts = _values_as_facts(question, system, point, listing((printed, *point.values())))
@@ -343,7 +339,7 @@ def _split(question: Question, system: System) -> Iterator[Trial]:
     letter = re.sub(r"\\math(?:bf|sf)\{(.)\}", r"\1", question.left.text)
     if (
         letter not in ("F", "V")
-        or not _is_square(question.right)
+        or not is_square(question.right)
         or len(question.right.args) >= len(system.states)
     ):
         return

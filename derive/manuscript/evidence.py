@@ -13,7 +13,7 @@ from dataclasses import replace
 
 from derive.judge.decimals import entries
 from derive.judge.restatement import canonical
-from derive.latex.tree import Node, free_names
+from derive.latex.tree import Node, free_names, listing
 from derive.manuscript.arithmetic import numbers_disagree, with_miscopied_input
 from derive.manuscript.facts import is_named, key, mentions, slots
 from derive.manuscript.lexicon import try_read
@@ -59,7 +59,9 @@ def alarm(
             result = with_miscopied_input(result, candidate) if _is_numeric(candidate) else result
             subject = f"it is not {candidate.about}" if candidate.about else "it fails"
             subject += f" against line {candidate.origin.entry.line}" if candidate.origin else ""
-            return Decision(replace(candidate.crediting(result), method=f"{subject}: {why}"), candidate)
+            notes = [f"{subject[0].upper()}{subject[1:]}."] if subject != "it fails" else []
+            result = replace(result, method=f"{subject}: {why}", notes=(*notes, *result.notes))
+            return Decision(candidate.crediting(result), candidate)
     return None
 
 
@@ -190,11 +192,17 @@ def _is_a_calculation(candidate: Trial) -> bool:
     if question.left.kind in ("diff", "prime"):
         return all(question.is_recent(fact.entry) for fact in used)
     is_of_matrices = any(part.kind == "matrix" for fact in used for part in fact.right.walk())
-    is_given = mentions(candidate.left) - {r"\lambda"} <= {fact.subject for fact in used}
+    known = {fact.subject for fact in used}.union(*(mentions(listing(slots(fact.left))) for fact in used))
+    is_given = len(mentions(candidate.left) - known) <= _is_characteristic(question.left)
     is_fresh = all(
         question.is_recent(fact.entry) and fact.subject not in mentions(question.right) for fact in used
     )
     return is_of_matrices and is_given and is_fresh
+
+
+def _is_characteristic(node: Node) -> bool:
+    """Whether it may be det(A - xI), in which one name needs no definition."""
+    return any(part.kind == "add" for part in node.walk()) and node.text in ("det", "abs")
 
 
 def _is_explicit_calculus(candidate: Trial) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from derive.errors import DeriveError, InputError
-from derive.manuscript import contexts, dynamics, roles
+from derive.manuscript import contexts, dynamics, roles, solutions
 from derive.manuscript.definitions import leaves_out_a_dependence
 from derive.manuscript.entries import Entry
 from derive.manuscript.evidence import alarm
@@ -133,6 +133,7 @@ def _examine_pair(ledger: Ledger, entry: Entry, first: int, step: int) -> Decisi
     if plain := roles.needs_no_trial(question):
         return Decision(plain)
     search.run(dynamics.model_trials(question, odes), accusing=True)
+    search.run(solutions.trials(question), accusing=True)
     if not search.holds and not search.failed and (laid_down := roles.laid_down(question)):
         return Decision(laid_down)
     if not roles.is_new_name(question):

@@ -68,6 +68,10 @@ def is_named(node: Node) -> bool:
     return node.kind in ("name", "ref")
 
 
+def is_square(node: Node) -> bool:
+    return node.kind == "matrix" and all(len(row.args) == len(node.args) > 1 for row in node.args)
+
+
 def slots(node: Node) -> tuple[Node, ...]:
     return node.slots if node.kind == "ref" else ()
 

@@ -59,7 +59,7 @@ def probe(candidate: Trial, thorough: bool = False) -> Sign:
     try:
         if candidate.relation:
             return "holds" if _follows(candidate, candidate.relation) else "unknown"
-        if candidate.residue and not _vanishes(candidate.residue, candidate):
+        if candidate.residue and not vanishes(candidate.residue, candidate):
             return "unknown"
         if antiderivatives(candidate.link):
             verdict = candidate.verdict(kindest_domain(candidate)).verdict
@@ -73,7 +73,7 @@ def probe(candidate: Trial, thorough: bool = False) -> Sign:
                     raise
                 continue
             if standings and standings <= set(SOUND):
-                if sign == "fails" and _vanishes(candidate.right, candidate, point):
+                if sign == "fails" and vanishes(candidate.right, candidate, point):
                     continue  # a wrong factor does not show where both sides are 0
                 return "holds"
             if standings & {"wrong", "rounding"}:
@@ -125,10 +125,13 @@ def _follows(candidate: Trial, relation: Fact) -> bool:
     return False
 
 
-def _vanishes(node: Node, candidate: Trial, point: Point | None = None) -> bool:
+def vanishes(node: Node, candidate: Trial, point: Point | None = None) -> bool:
     link = Link(node, "=", integer(0), candidate.link.scope)
     point = point or {text: _generic(text) for text in variables(node, link.scope)}
-    return _standings(link, point) == {"exact"}
+    try:
+        return _standings(link, point) == {"exact"}
+    except DeriveError:
+        return False
 
 
 def _has_real_power(candidate: Trial) -> bool:

@@ -23,7 +23,16 @@ from derive.paper.model import Claim, Formula, Model, Premise, Scope
 from derive.results import Edit, Result
 
 Kind = Literal[
-    "identity", "definitions", "values", "earlier", "relation", "equilibrium", "jacobian", "R0", "split"
+    "identity",
+    "definitions",
+    "values",
+    "earlier",
+    "relation",
+    "equilibrium",
+    "jacobian",
+    "R0",
+    "split",
+    "solution",
 ]
 
 
@@ -36,7 +45,7 @@ class Trial:
     relation: Fact | None = None  # the equation or inequality that it may follow from
     model: Model | None = None
     origin: Fact | None = None  # the earlier equation that gives `left`
-    about: str = ""  # what `left` is, when a system of ODEs gives it
+    about: str = ""  # what `left` is, when a system of ODEs or an equation gives it
     equations: tuple[Fact, ...] = ()  # that system
     residue: Node | None = None  # what must vanish for `left` to be right
     parts: tuple[Fact, ...] = ()  # the earlier equations that give parts of `left`; `origin` is the first

@@ -48,6 +48,15 @@ def _line(text: str) -> str:
     return harmless(text.replace("\n", " "))
 
 
+def _gathered(conditions: Iterable[str]) -> Iterator[str]:
+    """`a > 0` and `b > 0` as `a, b > 0`."""
+    names: dict[str, list[str]] = {}
+    for condition in conditions:
+        found = re.fullmatch(r"(\S+)( [<>≤≥∈] \S+)", condition)
+        names.setdefault(found[2] if found else condition, []).extend([found[1]] if found else [])
+    return (", ".join(subjects) + rest for rest, subjects in names.items())
+
+
 def _columns(text: str) -> int:
     widths = (0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
     return sum(widths)
@@ -144,7 +153,7 @@ class Terminal:
             yield f"likely cause: {sentence(result.cause)}"
 
     def remarks(self, assumes: Sequence[str], notes: Sequence[str]) -> Iterator[str]:
-        together = f"assuming {'; '.join(map(formula, assumes))}"
+        together = f"assuming {'; '.join(_gathered(map(formula, assumes)))}"
         if assumes and len(together) < self.width:
             yield together
         else:

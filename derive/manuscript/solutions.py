@@ -1,0 +1,203 @@
+"""The trials that put a printed solution, root or eigenvalue back into what it is said to solve."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+
+from derive.judge.decimals import entries
+from derive.judge.edits import MISSING, changes
+from derive.latex.tree import Node, free_names, integer, listing, name, ref, substitute
+from derive.manuscript.definitions import fullest, stages
+from derive.manuscript.entries import Entry
+from derive.manuscript.facts import Fact, is_named, is_square, mentions
+from derive.manuscript.probes import vanishes
+from derive.manuscript.questions import Question
+from derive.manuscript.trials import Trial, minus
+
+_REACH = 30  # statements back
+_MOST_EQUATIONS = 3
+_MOST_EDITS = 300
+_ZERO = integer(0)
+_EIGENVALUE = (r"\lambda", r"\xi", r"\mu", r"\sigma", r"\nu", r"\theta", r"\omega", "r", "s", "z")
+_PARTIAL = re.compile(r"_\{?(?:\\\w+\{)?(?![p\d])")  # y_c or y_h solves only a part of the equation
+
+
+@dataclass(frozen=True)
+class _Problem:
+    fact: Fact
+    about: str
+    residue: Callable[[Node], Node]  # of a value; it vanishes if the value is a solution
+    may_accuse: bool
+
+
+def trials(question: Question) -> Iterator[Trial]:
+    printed = question.right
+    if not question.is_headed or question.cues.mood == "defines" or printed.kind in ("matrix", "list"):
+        return
+    for find in (_differential_equations, _matrices, _equations):
+        for place, problem in enumerate(islice(find(question), _MOST_EQUATIONS)):
+            base = Trial(
+                question,
+                "solution",
+                printed,
+                about=f"{problem.about} at line {problem.fact.entry.line}",
+                equations=(problem.fact,),
+                residue=problem.residue(printed),
+            )
+            yield from (base, *stages(base))
+            if problem.may_accuse and not place:
+                yield from islice(_mended(fullest(base), problem), 1)
+
+
+def _mended(full: Trial, problem: _Problem) -> Iterator[Trial]:
+    """Against a solution that is one small edit away and has the same names."""
+    printed = full.right
+    if vanishes(problem.residue(printed), full):
+        return
+    ours, zeros = (entries(problem.residue(value))[0] for value in (printed, _ZERO))
+    if vanishes(minus(ours, zeros), full) and not vanishes(zeros, full):
+        return  # it solves the homogeneous part
+    edits = changes(printed, full.question.text.text, full.link.scope)
+    for change in islice((change for change in edits if change.cost <= MISSING), _MOST_EDITS):
+        edited = change.applied(printed)
+        is_alike = free_names(edited) == free_names(printed) and not vanishes(edited, full)
+        if is_alike and vanishes(problem.residue(edited), full):
+            yield replace(full, left=edited, residue=problem.residue(edited))
+
+
+def _stem(node: Node) -> str:
+    return node.text.partition("_")[0] if is_named(node) else ""
+
+
+def _earlier(question: Question) -> Iterator[tuple[Fact, bool]]:
+    """Recent equations, the latest first, each with whether everything since then could be read."""
+    here, ledger = question.entry, question.ledger
+    for fact in ledger.recent(here, _REACH):
+        there = fact.entry
+        if fact.relation == "=" and there.number < here.number and fact.is_usable:
+            since = ledger.entries[there.number : here.number]
+            yield fact, question.is_recent(there) and not any(None in entry.members for entry in since)
+
+
+def _differential_equations(question: Question) -> Iterator[_Problem]:
+    head, stem = question.left, _stem(question.left)
+    if "solution" not in question.cues or (head.kind == "ref" and not free_names(head.args[1])):
+        return
+    for fact, is_clear in _earlier(question):
+        gap = minus(fact.left, fact.right)
+        changing = [node.args[0] for node in gap.walk() if node.kind in ("prime", "diff")]
+        unknown = next((node for node in changing if is_named(node) and node.text == stem), None)
+        # `y' = 2 e^{2x}` only differentiates an earlier y, and `y'(0) = 1` is an initial value.
+        if unknown is None or not _is_general(unknown) or _is_worked_out(fact, question):
+            continue
+        if variable := _variable(unknown, gap, question.right):
+            own = head.text == stem and not (head.kind == "ref" and head.args[0].args)
+            may_accuse = is_clear and (own or not _PARTIAL.search(question.entry.statement.members[0].text))
+            starts = _initial_values(question, fact, variable) if own else []
+            residue = partial(_put_in, listing((gap, *starts)), stem, variable)
+            yield _Problem(fact, "a solution of the differential equation", residue, may_accuse)
+
+
+def _initial_values(question: Question, equation: Fact, variable: str) -> list[Node]:
+    """What else a solution must make vanish, unless it still has arbitrary constants."""
+    stem, names = _stem(question.left), free_names(question.right) - {variable}
+    if f"{stem}_0" in names and f"{variable}_0" not in names:
+        return [minus(ref(stem, (), (_ZERO,)), name(f"{stem}_0"))]
+    starts: dict[Node, Node] = {}
+    for fact, _ in _earlier(question):
+        value = fact.left.args[0] if fact.left.kind == "prime" else fact.left
+        is_start = _is_at_a_point(value) and value.text == stem and mentions(fact.right) <= names
+        if is_start and fact.entry.number >= equation.entry.number:
+            starts.setdefault(fact.left, fact.right)
+    given = free_names(listing((equation.statement, *starts.values())))
+    is_definite = all(text in given or question.definitions_of(text) for text in names)
+    return [minus(*start) for start in starts.items()] if is_definite else []
+
+
+def _is_at_a_point(node: Node) -> bool:
+    return (
+        node.kind == "ref" and not node.args[0].args and len(node.slots) == 1 and not mentions(node.slots[0])
+    )
+
+
+def _is_general(unknown: Node) -> bool:
+    return unknown.kind == "name" or (not unknown.args[0].args and all(map(is_named, unknown.slots)))
+
+
+def _is_worked_out(fact: Fact, question: Question) -> bool:
+    is_rate = fact.left.kind in ("prime", "diff")
+    return is_rate and all(_stem(node) != _stem(question.left) for node in fact.right.walk())
+
+
+def _variable(unknown: Node, equation: Node, solution: Node) -> str:
+    """The one by which the equation differentiates, as it says or as the solution shows."""
+    written = [node.args[1].text for node in equation.walk() if node.kind == "diff"]
+    likely = [*written, *(slot.text for slot in unknown.slots if unknown.kind == "ref"), "t", "x"]
+    return next((text for text in likely if text in free_names(solution) and text != unknown.text), "")
+
+
+def _put_in(equation: Node, unknown: str, variable: str, value: Node) -> Node:
+    def changed(node: Node) -> Node:
+        if is_named(node) and node.text == unknown and _is_general(node):
+            return value
+        call, order = node.args if node.kind == "prime" else (node, _ZERO)
+        if _is_at_a_point(call) and call.text == unknown:
+            slope = value if order == _ZERO else Node("diff", (value, name(variable), order))
+            return Node("at", (slope, name(variable), call.slots[0]))
+        parts = tuple(map(changed, node.args))
+        if node.kind == "prime" and parts[0] != node.args[0]:
+            return Node("diff", (parts[0], name(variable), parts[1]))
+        return node.with_args(parts)
+
+    return changed(equation)
+
+
+def _matrices(question: Question) -> Iterator[_Problem]:
+    if "eigenvalue" not in question.cues or _stem(question.left) not in _EIGENVALUE or _is_applied(question):
+        return
+    for fact, is_clear in _earlier(question):
+        if is_square(fact.right):
+            is_only = all(
+                other is fact or other.entry is fact.entry or not is_square(other.right)
+                for other, _ in _earlier(question)
+                if other.entry.is_near(question.entry)
+            )
+            residue = partial(_characteristic, fact.right)
+            yield _Problem(fact, "an eigenvalue of the matrix", residue, is_clear and is_only)
+
+
+def _characteristic(matrix: Node, value: Node) -> Node:
+    rows = (
+        listing(minus(cell, value) if i == j else cell for j, cell in enumerate(row.args))
+        for i, row in enumerate(matrix.args)
+    )
+    return Node("call", (Node("matrix", tuple(rows)),), "det")
+
+
+def _is_applied(question: Question) -> bool:
+    return question.left.kind == "ref" and bool(question.left.args[1].args)
+
+
+def _equations(question: Question) -> Iterator[_Problem]:
+    unknown = _stem(question.left)
+    if "roots" not in question.cues or _is_applied(question):
+        return
+    for fact, is_clear in _earlier(question):
+        gap = minus(fact.left, fact.right)
+        is_algebraic = not any(node.kind in ("prime", "diff", "ref", "matrix") for node in gap.walk())
+        if is_algebraic and not fact.subject and unknown in free_names(gap) - free_names(question.right):
+            may_accuse = is_clear and _follows_at_once(question.entry, fact.entry)
+            residue = partial(_with_value, gap, unknown)
+            yield _Problem(fact, "a root of the equation", residue, may_accuse)
+
+
+def _follows_at_once(here: Entry, there: Entry) -> bool:
+    return here.is_near(there) and here.number - there.number <= _MOST_EQUATIONS
+
+
+def _with_value(equation: Node, unknown: str, value: Node) -> Node:
+    return substitute(equation, {unknown: value})
