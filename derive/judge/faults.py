@@ -30,6 +30,9 @@ def failure(link: Link, point: Point, cells: list[Cell], place: int) -> Failure:
     derived, printed, suggestion = show(cell.derived), show(cell.printed), None
     if "/" in derived + printed and "." in derived + printed:  # two numbers are compared best in one form
         derived, printed = (show(value * _INEXACT_ONE) for value in (cell.derived, cell.printed))
+    if derived == printed and link.relation == "=":  # they differ beyond the digits that are shown
+        gap = show(cell.printed - cell.derived)
+        printed = f"{printed} - {gap[1:]}" if gap.startswith("-") else f"{printed} + {gap}"
     if cell.number and any(part is cell.number.digits for part in node.walk()):
         printed = to_unicode(node)
         if (true := to_fraction(cell.derived)) is not None:

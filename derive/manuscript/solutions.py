@@ -11,6 +11,7 @@ from itertools import islice
 from derive.judge.decimals import entries
 from derive.judge.edits import MISSING, changes
 from derive.latex.tree import Node, free_names, integer, listing, name, ref, substitute
+from derive.manuscript.contexts import RECENT
 from derive.manuscript.definitions import fullest, stages
 from derive.manuscript.entries import Entry
 from derive.manuscript.facts import Fact, is_named, is_square, mentions
@@ -74,13 +75,15 @@ def _stem(node: Node) -> str:
 
 
 def _earlier(question: Question) -> Iterator[tuple[Fact, bool]]:
-    """Recent equations, the latest first, each with whether everything since then could be read."""
+    """Recent equations, the latest first, each with whether it is surely still the one at hand."""
     here, ledger = question.entry, question.ledger
     for fact in ledger.recent(here, _REACH):
         there = fact.entry
         if fact.relation == "=" and there.number < here.number and fact.is_usable:
             since = ledger.entries[there.number : here.number]
-            yield fact, question.is_recent(there) and not any(None in entry.members for entry in since)
+            is_same_work = there.setting.blocks == here.setting.blocks and "exercise" not in question.cues
+            is_read = not any(None in entry.members for entry in since)
+            yield fact, is_same_work and is_read and question.is_recent(there)
 
 
 def _differential_equations(question: Question) -> Iterator[_Problem]:
@@ -189,7 +192,8 @@ def _equations(question: Question) -> Iterator[_Problem]:
     for fact, is_clear in _earlier(question):
         gap = minus(fact.left, fact.right)
         is_algebraic = not any(node.kind in ("prime", "diff", "ref", "matrix") for node in gap.walk())
-        if is_algebraic and not fact.subject and unknown in free_names(gap) - free_names(question.right):
+        is_sought = unknown in free_names(gap) - free_names(question.right) and not fact.subject
+        if is_algebraic and is_sought and question.entry.number - fact.entry.number <= RECENT:
             may_accuse = is_clear and _follows_at_once(question.entry, fact.entry)
             residue = partial(_with_value, gap, unknown)
             yield _Problem(fact, "a root of the equation", residue, may_accuse)

@@ -196,3 +196,8 @@ def test_queries_do_not_take_functions_or_matrices_for_numbers(query):
 def test_a_counterexample_keeps_long_subscripts_in_place():
     assert plain_name(r"\alpha_{FM}") == "alpha_FM"
     assert plain_name(r"\tilde{\beta}_{\mathrm{eq}}") == "betatilde_eq"
+
+
+def test_a_difference_beyond_the_digits_shown_is_written_out():
+    (fault,) = judged(r"\frac{1}{1 + e^{-40}} = 1").faults
+    assert fault.printed.startswith("1 + 4.248")  # e^{-40} = 4.248e-18

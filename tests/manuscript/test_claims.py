@@ -64,14 +64,18 @@ PLANTED = [
     r"\[ s' = D (a - s) - \frac{m s x}{k + s}, \quad x' = \frac{m s x}{k + s} - D x \]"
     r"The steady state is \[ \bar s = \frac{k D}{m «+|-» D}, \quad \bar x = a - \bar s. \]",
     r"Consider $y'' - 3y' + 2y = 0$. Its general solution is \[ y = C_1 e^{x} + C_2 e^{«3|2»x}. \]",
-    r"Consider $y'' + 4y = 0$ with $y(0) = 1$, $y'(0) = 6$. The solution is \[ y = \cos 2x + «6|3» \sin 2x. \]",
-    r"The equation $N' = rN(1 - N/K)$ has the solution \[ N(t) = \frac{K N_0 e^{rt}}{K + N_0(e^{rt} «+|-» 1)}. \]",
+    r"Consider $y'' + 4y = 0$ with $y(0) = 1$, $y'(0) = 6$. The solution is "
+    r"\[ y = \cos 2x + «6|3» \sin 2x. \]",
+    r"The equation $N' = rN(1 - N/K)$ has the solution "
+    r"\[ N(t) = \frac{K N_0 e^{rt}}{K + N_0(e^{rt} «+|-» 1)}. \]",
     r"The roots of $r^2 - 5r + 6 = 0$ are $r = 2$ and $r = «4|3»$.",
-    r"The eigenvalues of $A = \begin{pmatrix} 3 & 1 \\ 1 & 3 \end{pmatrix}$ are $\lambda_1 = 2$, $\lambda_2 = «5|4»$.",
+    r"The eigenvalues of $A = \begin{pmatrix} 3 & 1 \\ 1 & 3 \end{pmatrix}$ are "
+    r"$\lambda_1 = 2$, $\lambda_2 = «5|4»$.",
     r"Let \[ J = \begin{pmatrix} -m & -b \\ 0 & b - g - m \end{pmatrix}. \]"
     r"Its eigenvalues are $\lambda_1 = -m$ and $\lambda_2 = b - g «+|-» m$.",
     MATRIX + r"It has characteristic polynomial \[ \det(A - \xi I) = \xi^2 - (a + b) \xi + ab «+|-» 2. \]",
-    r"\[ p \frac{d}{dp} \left(-\sum_{k=0}^\infty (1 - p)^k \right) = p \cdot \frac{1}{p^«3|2»} = \frac{1}{p} \]",
+    r"\[ p \frac{d}{dp} \left(-\sum_{k=0}^\infty (1 - p)^k \right) "
+    r"= p \cdot \frac{1}{p^«3|2»} = \frac{1}{p} \]",
     CLOSED + r"Here \[ \mathcal{R}_0 = «\gamma / \beta|\beta / \gamma». \]",
     PREY + r"There is a steady state at $x^* = «c/d|d/c»$, $y^* = a/b$.",
     PREY
@@ -123,8 +127,10 @@ QUIET = [
     r"\[ f(x) = \sin x : L = D^2 + 1, \quad f(0) = 0, f'(0) = 1 \]",
     r"Consider $y'' + y = 1$. The complementary solution is $y = C_1 \cos x + C_2 \sin x$.",
     r"Consider $y'' = 4y$. Now take $\unknown{y} = 0$, whose solution is $y = C_1 e^{3x} + C_2 e^{-2x}$.",
-    r"Let \[ J = \begin{pmatrix} -m & -bS \\ 0 & bS - g \end{pmatrix}. \] One eigenvalue there is $\lambda = b - g$.",
+    r"Let \[ J = \begin{pmatrix} -m & -bS \\ 0 & bS - g \end{pmatrix}. \] "
+    r"One eigenvalue there is $\lambda = b - g$.",
     r"The roots of $x^2 - x - 1 = 0$ are $x = 1.618$ and $x = -0.618$.",
+    r"Consider $y'' + 4y = 0$. \begin{exercise} Which equation has the solution $y = \cos x$? \end{exercise}",
     r"At time 2 we have $p(2) = p(1) T(2) = p(0) T(1) T(2)$.",
     r"Let $H = r/(r + 1)^2$ and $r = 3$. So it goes. For $\beta = 0$ we get $v = H^{-1} = 4$.",
     "\\[ 1 + 1 = 3 \\] % derive: ignore\n\n% derive: ignore\n\\[ 2 \\cdot 2\n = 5 \\]",
