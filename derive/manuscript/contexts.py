@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from derive.latex.tree import Node
+from derive.latex.tree import Node, free_names
 from derive.manuscript import dynamics
 from derive.manuscript.definitions import fullest, plugged_in, stages, variants
 from derive.manuscript.facts import ORDERS, Fact, is_named, key, mentions
@@ -119,5 +119,7 @@ def _may_imply(fact: Fact, question: Question) -> bool:
         return False
     if fact.subject and (fact.is_constant or fact.left.kind == "ref"):
         return False
+    if any(node.kind == "ref" and free_names(node) for node in fact.statement.walk()):
+        return False  # functions that meet it would have to be made up, which is slow and seldom succeeds
     shared = mentions(fact.statement) & mentions(question.reading.node)
     return bool(shared) and fact.is_usable and not question.restates(fact)

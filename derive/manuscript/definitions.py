@@ -51,6 +51,8 @@ class _Unfolding:
                 f for f in known[subject] if isinstance(subject, tuple) or subject not in self._reach(f.needs)
             ]
             taken = _taken(rivals, self.choice.get(subject, 0), subject in self.values)
+            if not any(f.is_general or f.supplied or question.is_at_hand(f.entry) for f in taken):
+                continue  # a few terms of some other sequence
             if taken and len(self.chosen) < _MOST_DEFINITIONS:
                 self.chosen[subject] = taken
         return len(self.chosen) > before
@@ -118,7 +120,8 @@ def _taken(rivals: list[Fact], rank: int | None, as_number: bool) -> list[Fact]:
     section = (general or rivals)[0].entry.setting.section
     cases: dict[Node, Fact] = {}
     for fact in rivals:
-        if not fact.is_general and fact.entry.setting.section == section:
+        is_derived = general and fact.subject in fact.needs  # `a_2 = a_0 / 2` is no base case
+        if not fact.is_general and not is_derived and fact.entry.setting.section == section:
             cases.setdefault(fact.left, fact)
     return [*cases.values(), *general] if general or not rank else []
 

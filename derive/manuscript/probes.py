@@ -25,7 +25,7 @@ from derive.paper.dependence import variables
 Sign = Literal["holds", "fails", "unknown"]
 _POSITIVE, _SMALL = (">", 0), ("<", 1)
 _MOST_SOLVED = 5
-_DEEPEST, _MOST_CASES = 400, 50_000
+_DEEPEST, _MOST_CASES = 400, 12_000
 _ZERO = exact(0)
 _WHOLE = Node("set", (), "Z")
 
@@ -61,7 +61,7 @@ def probe(candidate: Trial, thorough: bool = False) -> Sign:
             return "holds" if _follows(candidate, candidate.relation) else "unknown"
         if candidate.residue and not vanishes(candidate.residue, candidate):
             return "unknown"
-        if antiderivatives(candidate.link):
+        if antiderivatives(candidate.link) or candidate.lacks_a_base_case:
             verdict = candidate.verdict(kindest_domain(candidate)).verdict
             return "fails" if verdict == "wrong" else "unknown" if verdict == "undecided" else "holds"
         sign: Sign = "unknown"

@@ -108,6 +108,9 @@ class Question:
         is_open = there.setting.blocks[:1] in ((), here.setting.blocks[:1]) or "theorem" in there.cues
         return is_open and abs(here.number - there.number) <= reach
 
+    def is_at_hand(self, there: Entry) -> bool:
+        return there.setting.section == self.entry.setting.section and self.is_recent(there)
+
     def is_current(self, node: Node) -> bool:
         facts = self.ledger.about(key(node), self.entry)[:1]
         return bool(self.in_its_proof) or any(self.is_recent(fact.entry) for fact in facts)

@@ -57,7 +57,7 @@ def trials(question: Question) -> Iterator[Trial]:
 def _mended(full: Trial, problem: _Problem) -> Iterator[Trial]:
     """Against a solution that is one small edit away and has the same names."""
     printed = full.right
-    if vanishes(problem.residue(printed), full):
+    if full.is_costly or vanishes(problem.residue(printed), full):
         return
     ours, zeros = (entries(problem.residue(value))[0] for value in (printed, _ZERO))
     if vanishes(minus(ours, zeros), full) and not vanishes(zeros, full):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -84,8 +85,22 @@ class Trial:
 
     @cached_property
     def is_costly(self) -> bool:
-        nodes = listing((self.left, self.right, *(fact.statement for fact in self.facts))).walk()
-        return any(node.kind in ("int", "limit") or node.text == "inf" for node in nodes)
+        return any(map(is_costly, (self.left, self.right, *(fact.statement for fact in self.facts))))
+
+    @property
+    def is_far_fetched(self) -> bool:
+        """Whether it would work out an integral or a series from another part of the manuscript."""
+        distant = (f for f in self.facts if not f.supplied and not self.question.is_at_hand(f.entry))
+        return any(is_costly(fact.statement) for fact in distant)
+
+    @property
+    def lacks_a_base_case(self) -> bool:
+        """Whether it speaks of numbered terms of a recurrence that has none, as `a_4 = a_0 / 24` does."""
+        counts = Counter(fact.subject for fact in self.definitions)
+        open_ended = {f.subject for f in self.definitions if f.subject in f.needs and counts[f.subject] == 1}
+        terms = (node for node in self.link.statement.walk() if node.kind == "ref" and not free_names(node))
+        is_plain = not self.is_costly and not any(self.unknown_functions)
+        return is_plain and any(term.family in open_ended for term in terms)
 
     @property
     def lopsided(self) -> frozenset[str]:
@@ -197,6 +212,10 @@ class Trial:
 class Decision:
     result: Result
     trial: Trial | None = None  # the one that decided it
+
+
+def is_costly(formula: Node) -> bool:
+    return any(node.kind in ("int", "limit") or node.text == "inf" for node in formula.walk())
 
 
 def _constraint(fact: Fact) -> Node:

@@ -215,7 +215,8 @@ class MadeUp:
         label = families[0], self._settings() if mine else self._draw
         if label not in self._choices:
             options = [self._options(each, mine) for each in families]
-            combinations = sorted(islice(product(*options), 5000), key=lambda c: sum(map(self._rank, c)))
+            ranks = list(map(self._rank, samples.STYLES))
+            combinations = sorted(islice(product(*options), 5000), key=lambda c: sum(ranks[s] for s in c))
             choices = (dict(zip(families, styles, strict=True)) for styles in combinations[:_COMBINATIONS])
             self._choices[label] = next((styles for styles in choices if self._fit(styles, mine)), None)
         return self._choices[label]

@@ -76,6 +76,8 @@ PLANTED = [
     MATRIX + r"It has characteristic polynomial \[ \det(A - \xi I) = \xi^2 - (a + b) \xi + ab «+|-» 2. \]",
     r"\[ p \frac{d}{dp} \left(-\sum_{k=0}^\infty (1 - p)^k \right) "
     r"= p \cdot \frac{1}{p^«3|2»} = \frac{1}{p} \]",
+    r"Let $a_{k+2} = \frac{a_k}{(k+2)(k+1)}$. Then "
+    r"\[ a_4 = \frac{a_2}{4 \cdot 3} = \frac{a_0}{4 \cdot 3 \cdot «3|2»}. \]",
     CLOSED + r"Here \[ \mathcal{R}_0 = «\gamma / \beta|\beta / \gamma». \]",
     PREY + r"There is a steady state at $x^* = «c/d|d/c»$, $y^* = a/b$.",
     PREY
