@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, replace
 
 from derive.errors import DeriveError, InputError, ReadError, Unsupported
+from derive.judge import broken_runs
 from derive.judge.familiarity import Familiarity
 from derive.judge.outcomes import Outcome
 from derive.judge.presenting import derived_form, step_printer
@@ -42,7 +43,7 @@ def judge(claim: Claim, explain: bool = False, repair: bool = True) -> Result:
     try:
         hearing = hear(claim, blank.judged)
     except ReadError as error:
-        return replace(blank, method=_unreadable(error))
+        return _with_broken_run(blank, claim) or replace(blank, method=_unreadable(error))
     except DeriveError as error:
         return replace(blank, method=error.cause if isinstance(error, InputError) else str(error))
     result = _reported(blank, claim, hearing, explain)
@@ -76,6 +77,28 @@ def _hear_one(wording: Wording, claim: Claim, text: str) -> Hearing:
         return Hearing(wording, judge_statement(wording.statement, claim.scope, text))
     except Unsupported as obstacle:
         return Hearing(wording, Outcome("undecided", str(obstacle)))
+
+
+def _with_broken_run(blank: Result, claim: Claim) -> Result | None:
+    hearings: list[Hearing] = []
+
+    def holds(edited: str) -> bool:
+        hearings.append(hear(claim, edited))
+        return hearings[-1].outcome.verdict in ("proved", "tested")
+
+    found = broken_runs.broken_run(claim, blank.judged, holds)
+    if found is None:
+        return None
+    return replace(
+        _reported(blank, claim, hearings[-1], explain=False),
+        verdict="wrong",
+        method=broken_runs.METHOD,
+        read_as=blank.read_as,
+        excluded=(),
+        faults=(found.fault,),
+        fix=splice(blank.judged, found.edits),
+        edits=found.edits,
+    )
 
 
 def _unreadable(error: ReadError) -> str:

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import islice
 
 from derive.judge.splicing import Source
@@ -57,7 +58,14 @@ class Change:
 def changes(node: Node, source: str, scope: Scope, beside: Node = tree.BLANK) -> list[Change]:
     """Every single edit, likeliest first. Names and factors of `beside` may be brought in too."""
     editor = _Editor(source, tree.listing((node, beside)), scope)
-    return sorted(editor.below(node, (), "member"), key=lambda change: change.cost)
+    found = (change for change in editor.below(node, (), "member") if not _zeroes_a_fraction(change, node))
+    return sorted(found, key=lambda change: change.cost)
+
+
+def _zeroes_a_fraction(change: Change, root: Node) -> bool:
+    if change.new.text != "0" or not change.path:
+        return False
+    return reduce(lambda node, place: node.args[place], change.path[:-1], root).kind == "div"
 
 
 def candidates(node: Node, source: str, scope: Scope) -> Iterator[tuple[Node, tuple[Edit, ...]]]:
@@ -192,10 +200,16 @@ class _Editor(Source):
                 yield (
                     SYMBOL + (not alike and name not in self.written),
                     tree.name(name),
-                    self.edit(node.span, name),
+                    self._renamed(node, name),
                 )
         yield from self._other_references(node)
         yield BRACKET, _ONE, self.edit(node.span, "1")
+
+    def _renamed(self, node: Node, name: str) -> Edit:
+        """In `N^{*2}` the name's text takes in an exponent, which must stay."""
+        if found := re.search(r"\^\{(?:\*|\\star|\\ast)\s*([^{}*\s][^{}]*)\}$", self.text(node.span)):
+            name = f"{name[:-1]}{{*{found[1]}}}" if name.endswith("^*") else f"{name}^{{{found[1]}}}"
+        return self.edit(node.span, name)
 
     def _other_references(self, node: Node) -> Iterator[tuple]:
         others = ((other, text) for other, text in self.references.items() if other != node)

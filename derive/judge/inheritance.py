@@ -34,7 +34,7 @@ _INEQUALITIES = ("<", "<=", ">", ">=")
 def may_explain(result: Result) -> bool:
     """Whether a later claim could owe its failure to this one."""
     rounded = result.verdict in ("proved", "tested", "rounding") and re.search(r"\d\.\d|%", result.judged)
-    return result.verdict == "wrong" or bool(rounded)
+    return (result.verdict == "wrong" and bool(result.read_as)) or bool(rounded)
 
 
 def traced(claim: Claim, result: Result, earlier: Earlier) -> Result:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from itertools import zip_longest
+from itertools import product, zip_longest
 
 from derive.judge.points import complete, points
-from derive.judge.points_domain import NO_VALUE, domain_of
+from derive.judge.points_domain import NO_VALUE, Domain, domain_of
 from derive.latex.tree import BLANK, Node, listing, subscripted
 from derive.numeric.demands import demands, is_unknown
 from derive.numeric.samples import STYLES
@@ -19,6 +19,7 @@ from derive.paper.model import Scope
 
 _COUNTS = (7, 8, 9, 10, 11, 12, 13, 16, 25, 42, 101, 300)
 _LARGE, _SMALL = Fraction(10**5), Fraction(1, 10**5)
+_MOST_COUNTS = 4
 _MOST_NUMBERS = 4
 _MOST_POINTS = 48
 _ESTIMATED = ("int", "limit", "op")  # their numerical methods are trusted at moderate values only
@@ -33,7 +34,10 @@ def far_points(statement: Node, scope: Scope) -> Iterator[Point]:
 def _far_points(statement: Node, scope: Scope) -> Iterator[Point]:
     domain = domain_of(statement, scope)
     formulas = listing((statement, *(premise.statement for premise in premises_behind(statement, scope))))
-    if domain.costly or is_estimated(formulas):
+    if is_estimated(formulas):
+        return
+    yield from _small_wholes(domain)
+    if domain.costly:
         return
     if not domain.families and (data := _signed_data(formulas, scope)):
         yield from ({**data, **point} for point in points(statement, scope, 2))
@@ -52,6 +56,16 @@ def _far_points(statement: Node, scope: Scope) -> Iterator[Point]:
     for name, value in choices[:_MOST_POINTS]:
         if (point := complete({name: exact(value)}, statement, scope, hurry=True)) is not None:
             yield point
+
+
+def _small_wholes(domain: Domain) -> Iterator[Point]:
+    """Every choice of small counts, since a failure may need them to add up in just one way."""
+    if 2 < len(domain.names) <= _MOST_COUNTS and domain.integers.issuperset(domain.names):
+        grid = (
+            dict(zip(domain.names, map(exact, row), strict=True))
+            for row in product(range(4), repeat=len(domain.names))
+        )
+        yield from filter(domain.admits, grid)
 
 
 def _signed_data(formulas: Node, scope: Scope) -> Point:

@@ -195,6 +195,8 @@ class _Side:
         ]
         if familiar:
             wanted = [change for change in wanted[:_MOST_STAGED] if self.search.restores(change.edits)]
+        if costly:  # only the first few can be afforded
+            wanted.sort(key=lambda change: self._ranked(change.cost, change.edits)[0])
         if wanted and self._guide:
             tried: Iterable[Change] = self._guide.single(wanted)
         else:
@@ -204,7 +206,7 @@ class _Side:
         # Without a guide each trial is dear, so the edits are ranked first and the best that works is taken.
         return [
             self._ranked(c.cost + self._triviality(c), c.edits)
-            for c in islice(working, _MOST_RIVALS if self._guide else 1)
+            for c in islice(working, _MOST_RIVALS if self._guide and not costly else 1)
         ]
 
     def double(self) -> list[Ranked]:

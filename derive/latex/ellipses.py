@@ -45,6 +45,8 @@ def _resolved(cursor: Cursor, items: list[Node], kind: str) -> list[Node]:
     if len(dots) > _MOST_ELLIPSES:
         raise cursor.fail(f"more than {_MOST_ELLIPSES} ellipses in one row", dots[_MOST_ELLIPSES].span[0])
     _learn_families(cursor, items)
+    if cursor.vocabulary.keeps_dots and kind != "spread":
+        return items
     while (at := next((place for place, item in enumerate(items) if item.kind == "dots"), None)) is not None:
         index = fresh_index(items)
         run = find_run(items, at, index, kind == "sum")

@@ -27,3 +27,5 @@ class Vocabulary:
     words: frozenset[str] = frozenset()
     # The paper's habits, as LaTeX for LaTeX, replaced token by token before reading.
     notation: Mapping[str, str] = field(default_factory=dict)
+    # Leaves an ellipsis in a sum or product as a `dots` node, so that the terms beside it can be edited.
+    keeps_dots: bool = False

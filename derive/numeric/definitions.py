@@ -11,6 +11,7 @@ from flint import fmpq
 from derive.errors import Undefined, Unsupported
 from derive.latex.tree import Node
 from derive.limits import require
+from derive.numeric.demands import is_unknown
 from derive.numeric.jets import HIGHEST_ORDER, Jet, OrderExhausted, constant
 from derive.numeric.powers import Mode, shortened
 from derive.numeric.scalars import Value, is_whole, key
@@ -231,7 +232,7 @@ def _reach(definition: Definition, scope: Scope) -> _Reach:
                 found = [scope.names[node.text]]
             elif node.kind in ("op", "prime") and scope.models:
                 found = list(scope.names.values())
-            if node.kind == "ref" and node.family not in scope.families and node.text not in scope.names:
+            if node.kind == "ref" and is_unknown(node.family, scope):
                 heads[node.text.partition("^")[0] + "_"] = None
                 found = [each for name, each in scope.names.items() if name.startswith(tuple(heads))]
             for each in found:

@@ -57,6 +57,7 @@ TRUE = [
     (r"\frac{dV}{dt} = \dot{V} = -gI + gI", r"V(S, I) = S + I - (g/b) \ln S", *SIR),
     ("S + I + R = C", *SIR),
     (r"\frac{dG(1)}{ds} = \lambda", PGF),
+    (r"N \le \sum_{i=1}^3 N_i^2 + 1", r"N = \sum_{i=1}^3 N_i"),  # N must follow the data that are made up
     ("G[G(s)] = s + 2", "G(s) = s + 1"),
     ("G[1 - s] + G = 2 - s^2 + s", "G(s) = s + 1"),
     ("E(X^2) - E^2(X) = m", "E(X) = m", "E(X^2) = m^2 + m"),
@@ -201,3 +202,18 @@ def test_a_counterexample_keeps_long_subscripts_in_place():
 def test_a_difference_beyond_the_digits_shown_is_written_out():
     (fault,) = judged(r"\frac{1}{1 + e^{-40}} = 1").faults
     assert fault.printed.startswith("1 + 4.248")  # e^{-40} = 4.248e-18
+
+
+def test_a_fix_keeps_the_exponent_that_shares_braces_with_a_star():
+    result = judged("N_M^{*2} + 2 N_F^* + 1 = (N_F^* + 1)^2")
+    assert result.fix == "N_F^{*2} + 2 N_F^* + 1 = (N_F^* + 1)^2"
+
+
+def test_a_failure_that_needs_counts_to_add_up_is_found():
+    counts = r"a, b, c, n \in \mathbb{N}"
+    assert (
+        judged(
+            r"\delta_{a + 2b + c, n + 5} \, \delta_{a, 3} \, \delta_{b, 2} \, \delta_{c, 1} = 0", counts
+        ).verdict
+        == "wrong"
+    )
