@@ -34,18 +34,17 @@ def far_points(statement: Node, scope: Scope) -> Iterator[Point]:
 def _far_points(statement: Node, scope: Scope) -> Iterator[Point]:
     domain = domain_of(statement, scope)
     formulas = listing((statement, *(premise.statement for premise in premises_behind(statement, scope))))
-    if is_estimated(formulas):
+    nodes = list(formulas.walk())
+    is_exact = not is_estimated(formulas)
+    yield from _small_wholes(domain) if is_exact else ()
+    if domain.costly or any(node.kind in ("limit", "op") or node.text == "inf" for node in nodes):
         return
-    yield from _small_wholes(domain)
-    if domain.costly:
-        return
-    if not domain.families and (data := _signed_data(formulas, scope)):
+    if is_exact and not domain.families and (data := _signed_data(formulas, scope)):
         yield from ({**data, **point} for point in points(statement, scope, 2))
-    if any(node.kind == "ref" and is_unknown(node.family, scope) for node in formulas.walk()):
-        yield from (
-            {**point, DRAW: exact(draw)} for draw in STYLES[1:] for point in points(statement, scope, 1)
-        )
-    if domain.families:
+    if any(node.kind == "ref" and is_unknown(node.family, scope) for node in nodes):
+        first = list(points(statement, scope, 1))
+        yield from ({**point, DRAW: exact(draw)} for draw in STYLES[1:] for point in first)
+    if domain.families or not is_exact:
         return
     numbers = _numbers(listing((formulas, *(each.statement for each in domain.constraints))))
     columns = [

@@ -56,8 +56,33 @@ def integral(evaluator: Evaluator, node: Node, point: Point) -> Value:
             cuts.append(cut)
     total = _whole_turns(evaluator, f, start, end) if all(is_zero(x) for x in cuts[1:]) else None
     if total is None:
-        total = sum((_piece(evaluator, f, a, b) for a, b in pairwise([*cuts, end])), ZERO)
+        pieces = (_piece_or_waves(evaluator, f, a, b, node, point) for a, b in pairwise([*cuts, end]))
+        total = sum(pieces, ZERO)
     return total * fmpq(direction)
+
+
+def _piece_or_waves(
+    evaluator: Evaluator, f: Function, start: Value, end: Value, node: Node, point: Point
+) -> Value:
+    """A slowly fading wave, such as sin(x)/x, is summed over its half periods."""
+    try:
+        return _piece(evaluator, f, start, end)
+    except Unsupported:
+        angles = {
+            part.args[0]
+            for part in node.args[0].walk()
+            if part.kind == "call" and part.text in ("sin", "cos")
+        }
+        line = _line(evaluator, angles.pop(), node.args[1], point) if len(angles) == 1 else None
+        if line is None or (type(start) is Infinity) == (type(end) is Infinity) or not is_number(line[1]):
+            raise
+    origin, direction = (start, 1) if type(end) is Infinity else (end, -1)
+
+    def wave(place: int) -> Value:
+        half = acb.pi() / abs(acb(line[1])) * direction
+        return _piece(evaluator, f, origin + half * place, origin + half * (place + 1), 1) * direction
+
+    return quadrature.alternating(wave)
 
 
 def _order(a: Value, b: Value) -> int | None:
@@ -112,18 +137,26 @@ def _cuts(evaluator: Evaluator, node: Node, point: Point) -> Iterator[Value]:
     """0, and the zero of each linear part of the integrand: peaks, poles, corners and jumps lie there."""
     for part, is_switch in _parts(node.args[0], evaluator.scope):
         try:
-            a, b, c = (evaluator.walk(part, {**point, node.args[1].text: x}) for x in _PROBES)
-            slope = b - a
-            if not is_real(constant(slope)) or same(constant(slope), ZERO):
-                continue
-            linear = same(constant(c - a), constant(slope) * (_PROBES[2] - _PROBES[0]))
+            line = _line(evaluator, part, node.args[1], point)
         except (Undefined, Unsupported):
             continue
-        if linear and is_real(constant(zero := _PROBES[0] - divide(a, slope))):
+        if line and same(constant(line[1]), ZERO):
+            continue
+        if line and is_real(constant(zero := _PROBES[0] - divide(*line))):
             yield zero
         elif is_switch:
             raise Unsupported("an integrand changes from one case to another at places that are not known")
     yield ZERO
+
+
+def _line(evaluator: Evaluator, part: Node, variable: Node, point: Point) -> tuple[Value, Value] | None:
+    """Its value at the first probe and its slope, if it is linear in the variable."""
+    a, b, c = (evaluator.walk(part, {**point, variable.text: x}) for x in _PROBES)
+    slope = b - a
+    if not is_real(constant(slope)):
+        raise Unsupported("it is not real")
+    is_linear = same(constant(c - a), constant(slope) * (_PROBES[2] - _PROBES[0]))
+    return (a, slope) if is_linear or same(constant(slope), ZERO) else None
 
 
 @lru_cache(maxsize=256)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING
 
 from flint import acb, arb, ctx, fmpq
@@ -20,6 +21,7 @@ Integrand = Callable[[acb], Value]
 Rule = Iterable[tuple[acb, Value]]  # nodes and weights
 
 _TOLERANCE = 1e-18  # of the integral of the absolute value
+_WAVES = 60
 NOT_CLEAR = "an integral does not settle clearly enough to be worked out"
 
 
@@ -91,6 +93,23 @@ def endless(evaluator: Evaluator, f: Integrand) -> Value | None:
     """Over [0, ∞)."""
     fades = size(f(acb(1 << 20))) <= size(f(acb(fmpq(8, 7)))) * 1e-300
     return _double_exponential(evaluator, f, _fading_node if fades else _endless_node)
+
+
+def alternating(wave: Callable[[int], Value]) -> Value:
+    """The sum of real waves that alternate in sign and fade, by Euler's averaging of the partial sums."""
+    early, far = [wave(place) for place in (_WAVES // 2, _WAVES // 2 + 1)], wave(1 << 40)
+    if (
+        not all(map(is_number, early))
+        or not acb(early[0] * early[1]).real < 0
+        or not size(far) * 1000 < size(early[0])
+    ):
+        raise Unsupported(NOT_CLEAR)
+    sums = list(accumulate(map(wave, range(_WAVES))))[_WAVES // 2 :]
+    while len(sums) > 2:
+        sums = [(a + b) / 2 for a, b in pairwise(sums)]
+    if not size(sums[0] - sums[1]) < size(early[0]) * 1e-10:
+        raise Unsupported(NOT_CLEAR)
+    return widened(sums[0], size(sums[0] - sums[1]) * SAFETY)
 
 
 def _double_exponential(

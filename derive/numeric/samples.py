@@ -28,6 +28,7 @@ _DATA: tuple[Callable[[int, int], Value], ...] = (
     lambda rising, shuffled: fmpq(-shuffled),
     lambda rising, shuffled: fmpq(100 + shuffled),
     lambda rising, shuffled: fmpq(shuffled % 2),
+    lambda rising, shuffled: fmpq(shuffled, 2 * shuffled + 1),
 )
 
 # A and B are small whole numbers; S and T are different combinations of the arguments.
@@ -42,6 +43,7 @@ _FUNCTIONS = (
     r"A - \exp(-S/B) - \exp(-T)",
     r"A - \exp(S/B) - \exp(T)",
     r"-A \exp(S/B) - \exp(T)",
+    r"A \sin(S) + \cos(T/B)",
 )
 STYLES = range(len(_DATA))
 _ORDERS = tuple(permutations(range(6)))

@@ -345,7 +345,9 @@ class Lowering:
     def _between(self, node: Node) -> Term:
         body, variable, low, high = node.args
         if variable.kind == "blank":
-            raise Unsupported("the brackets do not say which variable runs between the limits")
+            if len(candidates := variables(body, self.context.scope)) != 1:
+                raise Unsupported("the brackets do not say which variable runs between the limits")
+            variable = tree.name(min(candidates))
         values = []
         for end in (high, low):
             infinite = self.scalar(end).is_infinite

@@ -10,6 +10,7 @@ EXAMPLES = [
     (r"\frac{d^n}{dx^n} (x e^{2x} + x^2) = 2^{n-1} (2x + n) e^{2x}", [r"n \in \mathbb{Z}", r"n \ge 3"]),
     (r"\frac{d}{dx} \int_0^1 e^{x t^2} dt = \int_0^1 t^2 e^{x t^2} dt", []),
     (r"\frac{d}{dx} \int_0^{\infty} e^{-xt} dt = -\frac{1}{x^2}", ["x > 0"]),
+    (r"\left[ \frac{x^3}{3} \right]_0^2 = \frac{8}{3}", []),
     (r"\int_2^1 \frac{1}{x} dx = -\ln 2", []),
     (r"\int_{-1}^{2} |x| dx = \frac{5}{2}", []),
     (r"\int_0^1 \sum_{k=1}^{n} \sqrt{k} x^k dx = \sum_{k=1}^{n} \frac{\sqrt{k}}{k+1}", ORDER),
