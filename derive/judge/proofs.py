@@ -86,7 +86,7 @@ def _prove_rounded(link: Link, cells: Sequence[Cell], context: Context) -> bool:
         shown = (value or context.domain.normal(derived)).evalf(cell.number.significant + 3)
         exact = tree.name(r"\cdots") if _is_long(derived) else lift(derived)
         note = proved(f"The exact value is {shown}, which rounds to the printed one.")
-        context.show("rounding", tree.chain(exact, "approx", _as_printed(cell, printed)), note)
+        context.show("printed digits", tree.chain(exact, "approx", _as_printed(cell, printed)), note)
     return True
 
 

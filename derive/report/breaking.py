@@ -96,8 +96,12 @@ class Writer:
         for number, row in enumerate(rows, 1):
             label = rf"\quad\text{{row {number}: }}\;" if box.text != "cases" else r"\quad"
             yield Piece(label, 4, starts_term=True, starts_line=True)
+            is_wide = box.text != "cases" and len(rows) > 1 and sum(map(width, row.parts)) > WIDEST
             for place, cell in enumerate(row.parts):
-                yield from (Piece(r",\quad", 1), Piece("", 0, True)) if place else ()
+                if place and is_wide and max(width(cell), width(row.parts[place - 1])) > WIDEST / 4:
+                    yield from (Piece(",", 1), Piece(r"\qquad\qquad", 4, starts_term=True, starts_line=True))
+                elif place:
+                    yield from (Piece(r",\quad", 1), Piece("", 0, True))
                 yield from self._between(".", cell, ".")
         yield Piece("" if closing.text == "." else rf"\quad\Bigr{closing.text}", 1)
 

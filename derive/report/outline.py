@@ -21,7 +21,7 @@ MEANINGS = {
     "premise": "a definition or assumption, with nothing to check it against",
 }
 _SIGNS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "!=": r"\neq", "in": r"\in"}
-_ROUTINE = frozenset({"definition", "normal form", "domain", "rounding", "case", "extreme"})
+_ROUTINE = frozenset({"definition", "normal form", "domain", "printed digits", "case", "extreme"})
 _MOST_FAULTS = 12
 _LONGEST_MARK = 40  # characters; marking a whole long side would point at nothing
 _LONGEST_REPEATED = 250  # characters of a formula that says again what stands above it
@@ -94,6 +94,11 @@ def _lines(
         step for step in steps if step not in worked or (step.rule not in _ROUTINE and worked[step] != claim)
     ]
     fresh = [step for step in fresh if depth < _DEEPEST or (depth == _DEEPEST and "$" in step.note)]
+    fresh = [
+        step
+        for before, step in zip([None, *fresh], fresh, strict=False)
+        if not (before and _is_bulky(before) and _is_bulky(step))
+    ]
     runs = groupby(fresh, lambda step: worked.get(step, claim))
     place = 0
     for earlier, run in [(earlier, list(run)) for earlier, run in runs]:
@@ -103,9 +108,15 @@ def _lines(
                 yield Line(f"{prefix}{place}", depth, step, earlier)
                 continue
             worked[step] = claim
-            is_bulky = step.rule == "normal form" and place > 1 and len(step.before) > _LONGEST_REPEATED
-            yield Line(f"{prefix}{place}", depth, replace(step, before="") if is_bulky else step)
+            yield Line(
+                f"{prefix}{place}", depth, replace(step, before="") if place > 1 and _is_bulky(step) else step
+            )
             yield from _lines(step.steps, claim, worked, f"{prefix}{place}.", depth + 1)
+
+
+def _is_bulky(step: Step) -> bool:
+    """A long comparison of two sides that have both been shown."""
+    return step.rule == "normal form" and len(step.before) > _LONGEST_REPEATED
 
 
 def _recalled(steps: Sequence[Step]) -> Step:
