@@ -99,7 +99,7 @@ class Writer:
             is_wide = box.text != "cases" and len(rows) > 1 and sum(map(width, row.parts)) > WIDEST
             for place, cell in enumerate(row.parts):
                 if place and is_wide and max(width(cell), width(row.parts[place - 1])) > WIDEST / 4:
-                    yield from (Piece(",", 1), Piece(r"\qquad\qquad", 4, starts_term=True, starts_line=True))
+                    yield from (Piece(",", 1), Piece(r"\qquad\quad\;", 4, starts_term=True, starts_line=True))
                 elif place:
                     yield from (Piece(r",\quad", 1), Piece("", 0, True))
                 yield from self._between(".", cell, ".")

@@ -123,7 +123,7 @@ class TeX(Format):
         style = r"\displaystyle "  # a certificate in a sentence must be as legible as a display
         parts, run, depth = [], 0.0, 0
         for piece in pieces:
-            parts += [rf"$\hfil\break${style}"] if piece.starts_line and display else []
+            parts += [rf"$\hfil\break\null${style}"] if piece.starts_line and display else []
             run = 0 if piece.starts_term else run + piece.width
             if run > WIDEST / 3:  # TeX breaks only after an operator unless it is told where else it may
                 parts.append(r"\penalty5000{}")
