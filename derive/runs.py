@@ -174,6 +174,22 @@ def audit_manuscript(path: str | os.PathLike[str], options: Options) -> tuple[Ma
     return manuscript, assemble(manuscript, results)
 
 
+def paper_file_for(manuscript: Manuscript, audit: Audit, options: Options) -> str:
+    from derive.manuscript.init import paper_file
+
+    tasks = {task.id: task for task in manuscript.tasks}
+    work = [(tasks[result.id], result) for result in audit.claims]
+    with engine_pool(work, options.jobs) as pool:
+        drafts = pool.map(_draft, range(len(work)), options.timeout or CLAIM_SECONDS, options.progress)
+    return paper_file(manuscript, audit, [None if isinstance(one, DeriveError) else one for one in drafts])
+
+
+def _draft(work: Sequence[Any], index: int) -> Any:
+    from derive.manuscript.init import draft
+
+    return draft(*work[index])
+
+
 def _examine(tasks: Sequence[Any], index: int) -> Result:
     from derive.manuscript.audit import examine
 

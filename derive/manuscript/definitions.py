@@ -8,7 +8,8 @@ from itertools import islice
 
 from derive.latex.tree import Node, bound_names, free_names, listing
 from derive.manuscript.facts import Fact, mentions
-from derive.manuscript.trials import Trial
+from derive.manuscript.questions import Question
+from derive.manuscript.trials import Trial, is_costly
 
 _MOST_ROUNDS = 8
 _MOST_DEFINITIONS = 30
@@ -50,6 +51,7 @@ class _Unfolding:
             rivals = [
                 f for f in known[subject] if isinstance(subject, tuple) or subject not in self._reach(f.needs)
             ]
+            rivals = [fact for fact in rivals if not _is_far_fetched(fact, question)]
             taken = _taken(rivals, self.choice.get(subject, 0), subject in self.values)
             if not any(f.is_general or f.supplied or question.is_at_hand(f.entry) for f in taken):
                 continue  # a few terms of some other sequence
@@ -102,6 +104,11 @@ def variants(base: Trial, values: frozenset[str] = frozenset()) -> Iterator[Tria
     return islice(unseen(), _MOST_VARIANTS)
 
 
+def _is_far_fetched(fact: Fact, question: Question) -> bool:
+    """An integral or a series from another part of the manuscript is slow to try, and seldom meant."""
+    return not fact.supplied and not question.is_at_hand(fact.entry) and is_costly(fact.statement)
+
+
 def _taken(rivals: list[Fact], rank: int | None, as_number: bool) -> list[Fact]:
     """A name's one definition, or a family's general equation with the special cases given beside it."""
     if rank is None or not rivals:
@@ -120,7 +127,9 @@ def _taken(rivals: list[Fact], rank: int | None, as_number: bool) -> list[Fact]:
     section = (general or rivals)[0].entry.setting.section
     cases: dict[Node, Fact] = {}
     for fact in rivals:
-        is_derived = general and fact.subject in fact.needs  # `a_2 = a_0 / 2` is no base case
+        is_derived = (
+            general and fact.subject in fact.needs and not free_names(fact.left)
+        )  # as a_2 = a_0 / 2 is
         if not fact.is_general and not is_derived and fact.entry.setting.section == section:
             cases.setdefault(fact.left, fact)
     return [*cases.values(), *general] if general or not rank else []

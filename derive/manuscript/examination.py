@@ -53,7 +53,7 @@ class _Search:
                 self.failed.append(candidate)
 
     def _probed(self, candidate: Trial, accusing: bool) -> Sign:
-        if candidate.is_far_fetched or obstacle(candidate):
+        if obstacle(candidate):
             return "unknown"
         if not candidate.is_costly:
             return probe(candidate, thorough=accusing)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from derive.errors import InputError
+from derive.judge.claims import judge
 from derive.judge.decimals import entries
 from derive.latex.printer import to_latex
 from derive.latex.reader import readings
@@ -19,7 +20,7 @@ from derive.manuscript.examination import examine_step
 from derive.manuscript.questions import questions
 from derive.manuscript.systems import MODEL, System
 from derive.manuscript.trials import Trial
-from derive.paper.model import Formula, Model
+from derive.paper.model import Claim, Formula, Model
 from derive.paper.models import add_model
 from derive.paper.premises import blank_scope, extend
 from derive.results import Audit, Result
@@ -50,10 +51,25 @@ class _Claim:
     assumes: list[str] = field(default_factory=list)
 
 
-def paper_file(manuscript: Manuscript, audit: Audit) -> str:
-    tasks = {task.id: task for task in manuscript.tasks}
-    odes: list[_Ode] = []
-    claims = [_block(tasks[result.id], result, odes) for result in audit.claims]
+@dataclass(frozen=True)
+class Draft:
+    """A claim that a paper file would judge as the audit did, and the system that it needs."""
+
+    claim: _Claim
+    ode: _Ode | None
+
+
+def draft(task: Task, result: Result) -> Draft | None:
+    """This is the slow part, so that it can run in a worker."""
+    trial = _trial(task, result) if result.verdict not in ("undecided", "premise") else None
+    return _drafted(trial, result) if trial else None
+
+
+def paper_file(manuscript: Manuscript, audit: Audit, drafts: Sequence[Draft | None]) -> str:
+    """`drafts` holds one for each claim of the audit."""
+    needed = [found.ode for found in drafts if found and found.ode]
+    odes = [ode for place, ode in enumerate(needed) if ode not in needed[:place]]
+    claims = [_block(result, found, odes) for result, found in zip(audit.claims, drafts, strict=True)]
     blocks = [_table(_HEADER, {"title": audit.title, "source": Path(manuscript.file).name})]
     for number, ode in enumerate(odes, 1):
         label = f"{MODEL}{number}"
@@ -61,12 +77,13 @@ def paper_file(manuscript: Manuscript, audit: Audit) -> str:
     return "\n\n".join(blocks + claims) + "\n"
 
 
-def _block(task: Task, result: Result, odes: list[_Ode]) -> str:
+def _block(result: Result, found: Draft | None, odes: list[_Ode]) -> str:
     if result.verdict == "premise":
         return _commented([f"{result.id} is a premise ({result.method}):", _string(result.judged)])
-    trial = _trial(task, result) if result.verdict != "undecided" else None
-    if trial and (claim := _claim(trial, result, odes)):
-        return _table("[[claim]]", asdict(claim))
+    if found:
+        section = f"{MODEL}{odes.index(found.ode) + 1}" if found.ode else ""
+        equals = found.claim.equals.replace(f"({MODEL})", f"({section})")
+        return _table("[[claim]]", asdict(replace(found.claim, section=section, equals=equals)))
     table = _table("[[claim]]", asdict(_Claim(result.id, result.judged)))
     return _commented([f"{result.verdict}: {result.method}", *table.split("\n")])
 
@@ -84,53 +101,39 @@ def _trial(task: Task, result: Result) -> Trial | None:
     return examine_step(task.ledger, task.entry, task.step).trial
 
 
-def _claim(trial: Trial, result: Result, odes: list[_Ode]) -> _Claim | None:
-    """None when a paper file would not read it as the manuscript was read."""
+def _drafted(trial: Trial, result: Result) -> Draft | None:
+    """None when a paper file would not read or judge it as the manuscript was."""
     question, left = trial.question, trial.left
     facts = [fact for fact in trial.facts if fact is not trial.relation or fact.supplied]
     if trial.origin and question.left.kind == "name":
         facts, left = [*facts, trial.origin], question.left
     model = trial.model or (System(trial.equations).model() if trial.kind == "jacobian" else None)
-    section = _section(model, odes) if model else ""
-    left = left.rebuilt(lambda node: _in_model(node, trial, section))
+    left = left.rebuilt(lambda node: _by_operator(node, trial))
     premises = listing((*(fact.statement for fact in facts), *(model.rates.values() if model else ())))
     ranged = {condition.partition(" ")[0] for condition in result.assumes}
     reals = sorted(frozenset().union(*trial.unknowns) - free_names(premises) - ranged)
     claim = _Claim(
         result.id,
         result.judged,
-        section=section,
         functions=_functions(listing((left, trial.right, premises)), trial),
         given=[rf"{', '.join(reals)} \in \mathbb{{R}}"] * bool(reals) + [fact.source.text for fact in facts],
         assumes=list(result.assumes),
     )
     if trial.about or (trial.origin and trial.origin not in facts):
-        return _legible(
-            replace(claim, printed=question.right_text, equals=to_latex(left)), trial.right, model
-        )
-    return _legible(claim, chain(left, question.relation, trial.right), model)
-
-
-def _section(model: Model, odes: list[_Ode]) -> str:
-    ode = _Ode(_equations(model), {state: to_latex(value) for state, value in model.dfe.items()})
-    if ode not in odes:
-        odes.append(ode)
-    return f"{MODEL}{odes.index(ode) + 1}"
+        sign = "" if question.relation == "=" else f"{question.sign} "
+        claim = replace(claim, printed=sign + question.right_text, equals=to_latex(left))
+        return _faithful(claim, None if sign else trial.right, model, result)
+    return _faithful(claim, chain(left, question.relation, trial.right), model, result)
 
 
 def _equations(model: Model) -> list[str]:
     return [to_latex(premise.statement) for premise in model.premises]
 
 
-def _in_model(node: Node, trial: Trial, section: str) -> Node:
-    """A model goes by its section's name, and a matrix of all its slopes by the operator for that."""
-    if (
-        trial.kind == "jacobian"
-        and node.kind == "matrix"
-        and all(cell.kind == "diff" for cell in entries(node))
-    ):
-        return Node("op", (name(section),), "jacobian")
-    return name(section) if node == name(MODEL) else node
+def _by_operator(node: Node, trial: Trial) -> Node:
+    """A matrix of all a model's slopes goes by the operator for that."""
+    is_slopes = node.kind == "matrix" and all(cell.kind == "diff" for cell in entries(node))
+    return Node("op", (name(MODEL),), "jacobian") if trial.kind == "jacobian" and is_slopes else node
 
 
 def _functions(node: Node, trial: Trial) -> list[str]:
@@ -148,19 +151,25 @@ def _functions(node: Node, trial: Trial) -> list[str]:
     return declarations
 
 
-def _legible(claim: _Claim, meant: Node, model: Model | None) -> _Claim | None:
+def _faithful(claim: _Claim, meant: Node | None, model: Model | None, result: Result) -> Draft | None:
     """The claim, with a `reading` where its text would be read otherwise away from the manuscript."""
     given, assumes, functions = (
         list(map(Formula, texts)) for texts in (claim.given, claim.assumes, claim.functions)
     )
+    ode = model and _Ode(_equations(model), {state: to_latex(value) for state, value in model.dfe.items()})
     try:
-        scope = add_model(blank_scope(), claim.section, _equations(model)) if model else blank_scope()
-        vocabulary = extend(scope, given, assumes, functions).vocabulary
+        scope = add_model(blank_scope(), MODEL, ode.equations, dfe=ode.dfe) if ode else blank_scope()
+        scope = extend(scope, given, assumes, functions)
     except InputError:
         return None
-    if _reads_as(claim.printed, meant, vocabulary):
-        return claim
-    return replace(claim, reading=to_latex(meant)) if _reads_as(to_latex(meant), meant, vocabulary) else None
+    if meant and not _reads_as(claim.printed, meant, scope.vocabulary):
+        claim = replace(claim, reading=to_latex(meant))
+    equals = Formula(claim.equals) if claim.equals else None
+    verdict = judge(
+        Claim("", scope, Formula(claim.reading or claim.printed), equals=equals), repair=False
+    ).verdict
+    is_same = verdict == result.verdict or {verdict, result.verdict} == {"proved", "tested"}
+    return Draft(claim, ode) if is_same else None
 
 
 def _reads_as(text: str, meant: Node, vocabulary: Vocabulary) -> bool:

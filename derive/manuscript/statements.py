@@ -41,7 +41,8 @@ _NOISE = re.compile(
     rf"|(?:\A|(?<=\\\\))\s*{_NUMBER}\s*(?:\\q?quad\b|(?=&|\\begin))"
 )
 _SYSTEM = re.compile(
-    r"\s*(?:\\left\s*(?:\\\{|\.|\\lbrace))?\s*\\begin\{(?P<name>array|d?cases)\}(?:(?<=array\})\s*\{[^{}]*\})?"
+    r"\s*(?:\\left\s*(?:\\\{|\.|\\lbrace))?\s*\\begin\{(?P<name>(?![a-zBV]*matrix)[A-Za-z]+)\}"
+    r"(?:(?<=array\})\s*\{[^{}]*\})?"
     r"(?P<rows>.*)\\end\{(?P=name)\}\s*(?:\\right\s*(?:\.|\\\}))?[\s.,]*",
     re.DOTALL,
 )
@@ -127,7 +128,7 @@ def _in_asides(formula: Text, runs: list[_Piece]) -> Iterator[Statement]:
 
 
 def _unwrapped(formula: Text) -> Text:
-    """The rows of a system that is set in an array, perhaps behind a brace."""
+    """The rows of a system set in an array or the like, perhaps behind a brace."""
     found = _SYSTEM.fullmatch(formula.text)
     if found and rf"\end{{{found['name']}}}" not in found["rows"]:
         return formula[found.start("rows") : found.end("rows")]

@@ -88,12 +88,6 @@ class Trial:
         return any(map(is_costly, (self.left, self.right, *(fact.statement for fact in self.facts))))
 
     @property
-    def is_far_fetched(self) -> bool:
-        """Whether it would work out an integral or a series from another part of the manuscript."""
-        distant = (f for f in self.facts if not f.supplied and not self.question.is_at_hand(f.entry))
-        return any(is_costly(fact.statement) for fact in distant)
-
-    @property
     def lacks_a_base_case(self) -> bool:
         """Whether it speaks of numbered terms of a recurrence that has none, as `a_4 = a_0 / 24` does."""
         counts = Counter(fact.subject for fact in self.definitions)

@@ -115,12 +115,15 @@ def audit(options: Namespace) -> int:
 
 
 def init(options: Namespace) -> int:
-    from derive.manuscript.init import paper_file
-
     target = Path(os.path.splitext(options.manuscript)[0] + ".toml")
     if os.path.lexists(target):
         raise InputError("this file exists, and init never overwrites one; move it away first", str(target))
-    _write(target, paper_file(*_audited(options.manuscript, options)), replace=False)
+    manuscript, audit = _audited(options.manuscript, options)
+    with progress_bar() as progress:
+        text = runs.paper_file_for(
+            manuscript, audit, runs.Options(False, options.jobs, options.timeout, progress)
+        )
+    _write(target, text, replace=False)
     return 0
 
 

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from derive.manuscript.init import paper_file
 from derive.manuscript.patch import diff
+from derive.runs import Options, paper_file_for
 
 MISPRINT = re.compile("«(.*?)\\|(.*?)»")
 
@@ -78,6 +78,7 @@ PLANTED = [
     r"= p \cdot \frac{1}{p^«3|2»} = \frac{1}{p} \]",
     r"Let $a_{k+2} = \frac{a_k}{(k+2)(k+1)}$. Then "
     r"\[ a_4 = \frac{a_2}{4 \cdot 3} = \frac{a_0}{4 \cdot 3 \cdot «3|2»}. \]",
+    r"Here $\lim_{c \to \infty} g = a$. \section{Later}" + MATRIX + r"Then \[ \det A = ab - «3|2». \]",
     CLOSED + r"Here \[ \mathcal{R}_0 = «\gamma / \beta|\beta / \gamma». \]",
     PREY + r"There is a steady state at $x^* = «c/d|d/c»$, $y^* = a/b$.",
     PREY
@@ -166,6 +167,10 @@ def test_no_alarm_without_strong_evidence(audited, text):
         (r"\[ q = 1 - p \] Recall that \[ q = 1 - p. \]", ["premise", "premise"]),
         (r"\[ V = (x + 1)^2 = x^2 + 2x + 1 \]", ["premise", "proved"]),
         (r"\[ H_0 : \mu = 0 \]", ["premise"]),
+        (
+            r"\[ \begin{series} 2(x + 1) & = & 2x & + & 2 \cr 3x & = & x & + & 2x \end{series} \]",
+            ["proved"] * 2,
+        ),
         (r"\[ a + b = c \] and $d + e = f$", ["undecided"]),
         (r"Let $A$ and $B$ be matrices. Then \[ AB = BA. \]", ["undecided"]),
         (r"\[ \mathbf{a} \mathbf{b} = \mathbf{b} \mathbf{a} \]", ["undecided"]),
@@ -237,5 +242,5 @@ def test_any_formulas_give_located_results(audited, opening, parts):
     manuscript, audit = audited(opening + "\n".join(displays))
     assert all(claim.line and claim.column and claim.method for claim in audit.claims)
     assert len({claim.id for claim in audit.claims}) == len(audit.claims)
-    assert tomllib.loads(paper_file(manuscript, audit))["format"] == 1
+    assert tomllib.loads(paper_file_for(manuscript, audit, Options(jobs=1)))["format"] == 1
     assert diff(manuscript, audit) == "" or "wrong" in verdicts(audit) or "rounding" in verdicts(audit)

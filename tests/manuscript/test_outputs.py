@@ -5,9 +5,9 @@ import subprocess
 import pytest
 
 from derive.judge.claims import judge
-from derive.manuscript.init import paper_file
 from derive.manuscript.patch import diff
 from derive.paper.loader import load_paper
+from derive.runs import Options, paper_file_for
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ Hence \[ R_0 = \frac{\Lambda}{\mu} \cdot \frac{\beta}{\gamma + \mu}. \]
 
 def test_the_paper_file_verifies_as_the_manuscript_did(audited, write):
     manuscript, audit = audited(DRAFT)
-    text = paper_file(manuscript, audit)
+    text = paper_file_for(manuscript, audit, Options(jobs=1))
     paper = load_paper(write(text, "draft.toml"))
     verdicts = [judge(claim).verdict for claim in paper.claims]
     assert [verdict.replace("tested", "proved") for verdict in verdicts] == [
@@ -77,3 +77,12 @@ def test_the_paper_file_verifies_as_the_manuscript_did(audited, write):
     ]
     assert paper.title == audit.title
     assert "# printed = 'u + v = w'" in text
+
+
+def test_the_paper_file_keeps_inequalities_and_raises_no_alarm_of_its_own(audited, write):
+    text = r"""So \[ (x + 1)^2 - 2x = x^2 + 1. \] Hence \[ (x + 1)^2 - 2x \ge 1. \]
+    \[ f(x) + g(x) = u^2 + 1 \] Then \[ f(x) + g(x) > 0. \]
+    Let $y = e^{(a + ib)x}$. Then \[ y = e^{ax} \cos(bx) + i e^{ax} \sin(bx). \]"""
+    paper = load_paper(write(paper_file_for(*audited(text), Options(jobs=1)), "draft.toml"))
+    assert {judge(claim).verdict for claim in paper.claims} == {"proved"}
+    assert any(claim.equals and claim.printed.text == "> 0" for claim in paper.claims)
