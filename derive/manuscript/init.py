@@ -82,7 +82,7 @@ def _block(result: Result, found: Draft | None, odes: list[_Ode]) -> str:
         return _commented([f"{result.id} is a premise ({result.method}):", _string(result.judged)])
     if found:
         section = f"{MODEL}{odes.index(found.ode) + 1}" if found.ode else ""
-        equals = found.claim.equals.replace(f"({MODEL})", f"({section})")
+        equals = re.sub(rf"\b{MODEL}\b", section, found.claim.equals)
         return _table("[[claim]]", asdict(replace(found.claim, section=section, equals=equals)))
     table = _table("[[claim]]", asdict(_Claim(result.id, result.judged)))
     return _commented([f"{result.verdict}: {result.method}", *table.split("\n")])
@@ -126,8 +126,9 @@ def _drafted(trial: Trial, result: Result) -> Draft | None:
     return _faithful(claim, chain(left, question.relation, trial.right), model, result)
 
 
-def _equations(model: Model) -> list[str]:
-    return [to_latex(premise.statement) for premise in model.premises]
+def _ode(model: Model) -> _Ode:
+    equations = [to_latex(premise.statement) for premise in model.premises]
+    return _Ode(equations, {state: to_latex(value) for state, value in model.dfe.items()})
 
 
 def _by_operator(node: Node, trial: Trial) -> Node:
@@ -156,7 +157,7 @@ def _faithful(claim: _Claim, meant: Node | None, model: Model | None, result: Re
     given, assumes, functions = (
         list(map(Formula, texts)) for texts in (claim.given, claim.assumes, claim.functions)
     )
-    ode = model and _Ode(_equations(model), {state: to_latex(value) for state, value in model.dfe.items()})
+    ode = _ode(model) if model else None
     try:
         scope = add_model(blank_scope(), MODEL, ode.equations, dfe=ode.dfe) if ode else blank_scope()
         scope = extend(scope, given, assumes, functions)
