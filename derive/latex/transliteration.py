@@ -16,6 +16,10 @@ _TOKEN = re.compile(r"\\[A-Za-z]+\*?(?<=\\tag\*)|\\[A-Za-z]+|\\.|\s+|.", re.DOTA
 _SIMPLE = re.compile(r"[^\s+−±∓/·×=,]*")
 _INNERMOST = re.compile(r"\([^()]*\)|\{[^{}]*\}|\[[^\[\]]*\]")
 _ONE_FACTOR = re.compile(r"([0-9.]+|√?[^\W\d_][\u0300-\u036f]?(_.)?|√?□)[*′]*(\^.|[⁰¹²³⁴-⁹⁺⁻ⁿⁱʲᵏᵐᵗ]*)!?")
+_FACTORS = frozenset(
+    {*"([^", *symbols.LETTERS, *symbols.FUNCTION_COMMANDS}
+    | {rf"\{word}" for word in ("left", "frac", "binom", "begin", "sqrt", "sum", "prod", "int")}
+)
 _DEEPEST = 100
 _MARKS = {
     "-": "−",
@@ -208,14 +212,7 @@ class _Transliterator:
         is_whole = _ONE_FACTOR.fullmatch(_outline(bottom).removeprefix("∂")) or _text(bottom) == "dt"
         whole = top + _at("/", slash) + self.enclosed(bottom, not is_whole, slash)
         following = self.peek()[0]
-        is_factor = following[:1].isalnum() or following in (
-            "(",
-            "[",
-            r"\left",
-            r"\frac",
-            "^",
-            *symbols.LETTERS,
-        )
+        is_factor = following[:1].isalnum() or following in _FACTORS
         return self.enclosed(whole, is_factor or before not in " ([+−=<>≤≥,|", offset)
 
     def command(self, token: str, offset: int, depth: int) -> list[Piece] | None:

@@ -9,7 +9,8 @@ from derive.latex.transliteration import transliterate
         (r"\frac{1}{(a+b)(c+d)}", "1/((a+b)(c+d))"),
         (r"\frac{1}{n(n+1)}", "1/(n(n+1))"),
         (r"\frac{1}{(a+b)^2}", "1/(a+b)²"),
+        (r"\frac{1}{n+1}\binom{n}{2}", "(1/(n+1))binom(n, 2)"),
     ],
 )
-def test_a_denominator_of_several_factors_is_bracketed(latex, text):
+def test_a_fraction_ends_where_it_seems_to(latex, text):
     assert transliterate(latex)[0] == text
