@@ -18,8 +18,8 @@ report: install  ## write each paper's report to reports/
 repl: install  ## make repl PAPER=gani
 	$(BIN)/derive repl $(PAPER)
 
-bench: install
-	$(BIN)/python -m benchmarks
+bench: install  ## make bench DOCUMENTS='a.tex b.md' also measures `derive audit` on those
+	$(BIN)/python -m benchmarks $(if $(DOCUMENTS),--documents $(DOCUMENTS))
 
 lint: install
 	$(BIN)/ruff check .

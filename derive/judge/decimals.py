@@ -33,9 +33,6 @@ class Printed:
     def significant(self) -> int:
         return len(self.digits.text.replace(".", "").lstrip("0"))
 
-    def units_from(self, true: Fraction) -> Fraction:
-        return abs(true - self.value) / self.unit
-
     def corrected(self, true: Fraction) -> str:
         """The digits that should stand here, led by a minus sign if the sign must change."""
         units = floor(abs(true) / self.unit + HALF)

@@ -68,11 +68,6 @@ class Evaluator:
         """The derivative of `body`, a function of a point, with respect to one variable."""
         return self._run(lambda: derivatives.of(self, body, variable, order, point), _is_sharp, None, point)
 
-    def ratio_limit(self, top: Node, bottom: Node, variable: str, point: Point) -> Value:
-        """The limit of top/bottom as `variable` grows without bound."""
-        ends = Node("name", (), variable), Node("const", (), "inf")
-        return self.value(Node("limit", (Node("div", (top, bottom)), *ends)), point)
-
     def unknowns(self, node: Node, point: Point) -> dict[str, str]:
         """The data and functions that are made up for an expression or statement, by their LaTeX names."""
         with self.made_up.recording() as record:
