@@ -89,10 +89,12 @@ def report(paths: Sequence[Path]) -> Iterator[str]:
     with Pool(planted, None) as pool:
         outcomes = pool.map(_verdict, range(len(planted)), SECONDS)
     found = Counter(outcome if isinstance(outcome, str) else "undecided" for outcome in outcomes)
-    yield f"\nOf {len(planted)} planted misprints: {', '.join(f'{n} {one}' for one, n in found.most_common())}.\n"
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in found.most_common())
+    yield f"\nOf {len(planted)} planted misprints: {counts}. Those that hold may still be true:\n"
     for one, outcome in zip(planted, outcomes, strict=True):
         if outcome in ("proved", "tested"):
             lines = zip(
                 one.text.splitlines(), one.path.read_text(encoding="utf-8").splitlines(), strict=False
             )
-            yield f"- {one.path.name}, {outcome}: {next(new for new, old in lines if new != old).strip()[:300]}"
+            changed = next(new for new, old in lines if new != old)
+            yield f"- {one.path.name}, {outcome}: {changed.strip()}"

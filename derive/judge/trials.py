@@ -12,7 +12,7 @@ from derive.judge.decimals import HALF, Printed, entries, printed_number, rounde
 from derive.judge.outcomes import Link, evaluator_for
 from derive.latex.tree import Node
 from derive.numeric.statements import related
-from derive.numeric.values import Point, Value, bounds, cells, paired, to_fraction
+from derive.numeric.values import Infinity, Point, Value, bounds, cells, paired, to_fraction
 
 # exact: it holds. rounds: the true value rounds to the printed one. near: it holds if the printed inputs
 # are themselves rounded. rounding, wrong: the verdicts. unknown: too close to call.
@@ -41,6 +41,8 @@ def trial(link: Link, point: Point) -> list[Cell]:
     right = evaluator.value(link.right, point)
     if link.relation not in ("=", "approx"):
         return [Cell(_standing(related(left, link.relation, right)), left, right)]
+    if type(left) is type(right) is Infinity and not any(map(_says_infinite, (link.left, link.right))):
+        raise Undefined("both sides diverge")  # so they would agree whatever factor were wrong
     pairs = paired(left, right)
     if pairs is None:
         raise Unsupported("the two sides have different shapes")
@@ -57,6 +59,10 @@ def agrees(link: Link, point: Point) -> bool:
         return all(cell.standing in SOUND for cell in trial(link, point))
     except (Undefined, Unsupported):
         return False
+
+
+def _says_infinite(side: Node) -> bool:
+    return _says_infinite(side.args[0]) if side.kind == "neg" else side.kind in ("const", "limit")
 
 
 def _standing(answer: bool | None) -> Standing:

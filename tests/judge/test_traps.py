@@ -222,3 +222,9 @@ def test_a_failure_that_needs_counts_to_add_up_is_found():
         ).verdict
         == "wrong"
     )
+
+
+def test_two_divergent_sides_do_not_agree():
+    assert judged(r"2 \sum_{k=1}^\infty k p_k = 3 \sum_{k=1}^\infty k p_k").verdict in ("undecided", "wrong")
+    assert judged(r"\sum_{k=1}^\infty 1/k = 2 \sum_{k=1}^\infty 1/k").verdict == "undecided"
+    assert judged(r"\sum_{k=1}^\infty 1/k = \infty").verdict in ("proved", "tested")
