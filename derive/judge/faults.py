@@ -19,6 +19,7 @@ from derive.paper.dependence import constraints, variables
 from derive.results import Fault
 
 _INEXACT_ONE = acb(1)
+_MOST_DATA = 24
 _LONGEST_WORKED = 400  # nodes
 
 
@@ -74,7 +75,11 @@ def counterexample(link: Link, point: Point) -> dict[str, str]:
     relations = [p.statement for p in constraints(link.statement, link.scope) if p in link.scope.relations]
     needed = variables(tree.listing((link.statement, *relations)), link.scope)
     shown = {name: show(point[name]) for name in sorted(point) if name in needed}
-    return shown | evaluator_for(link.scope).unknowns(link.statement, point)
+    data = list(evaluator_for(link.scope).unknowns(link.statement, point).items())
+    if len(data) > _MOST_DATA:  # a series takes hundreds
+        *data, (name, value) = data[: _MOST_DATA // 4]
+        data.append((name, f"{value}, …"))
+    return shown | dict(data)
 
 
 def _worked(node: Node, link: Link, point: Point) -> str:

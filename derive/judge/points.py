@@ -9,9 +9,13 @@ from functools import lru_cache
 from derive.judge.points_choice import Chooser, Wish
 from derive.judge.points_domain import Domain, domain_of
 from derive.judge.points_solving import Solver
-from derive.latex.tree import Node
+from derive.latex.tree import Node, listing
+from derive.numeric.demands import unknown_families
+from derive.numeric.samples import FADING
 from derive.numeric.scalars import key
-from derive.numeric.values import Point
+from derive.numeric.unknowns import DRAW
+from derive.numeric.values import Point, exact
+from derive.paper.dependence import premises_behind
 from derive.paper.model import Scope
 
 _SIMPLE = 3  # points before the first edge
@@ -27,10 +31,21 @@ def points(statement: Node, scope: Scope, count: int) -> Iterator[Point]:
     cannot be met, and one, empty, when the statement has no variables.
     """
     supply = _supply(domain_of(statement, scope))
+    draws = draws_for(statement, scope)
     for place in range(count):
-        if (point := supply.point(place)) is None:
+        if (point := supply.point(place // len(draws))) is None:
             return
-        yield dict(point)
+        yield {**point, **draws[place % len(draws)]}
+
+
+@lru_cache(maxsize=512)
+def draws_for(statement: Node, scope: Scope) -> tuple[Point, ...]:
+    """The usual made-up data, after some that fade away if a series or an integral runs over them for ever."""
+    formulas = listing((statement, *(premise.statement for premise in premises_behind(statement, scope))))
+    totals = (node for node in formulas.walk() if node.kind in ("sum", "int"))
+    endless = (node for node in totals if any(part.text == "inf" for part in listing(node.args[2:]).walk()))
+    is_needed = any(unknown_families(node, scope) for node in endless)
+    return ({DRAW: exact(FADING)}, {}) if is_needed else ({},)
 
 
 def admits(point: Point, statement: Node, scope: Scope) -> bool:

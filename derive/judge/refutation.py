@@ -10,7 +10,7 @@ from itertools import islice
 from derive.errors import LimitError, Undefined, Unsupported
 from derive.judge.faults import counterexample, failure
 from derive.judge.outcomes import Link, Outcome, evaluator_for
-from derive.judge.points import complete, points
+from derive.judge.points import complete, draws_for, points
 from derive.judge.points_far import far_points
 from derive.judge.proofs import Goal, attempt
 from derive.judge.trials import Cell, trial
@@ -29,6 +29,7 @@ _MOST_REFUSALS = 4
 _CHEAP_POINT = 1_500  # in the evaluator's count of terms and values
 _SPOT_CHECKS_WORK = 3_000
 _CHEAP = 20  # the cost of the rules that are asked to second a counterexample
+_FADING = "What no premise defines was taken to fade away fast enough for both sides to converge."
 NO_VALUE = "it has no value at any point tried"
 DISAGREEMENT = "the rule engine and the evaluator disagree, which is a bug in derive; please report it"
 
@@ -123,7 +124,8 @@ def decide(link: Link, goal: Goal | None = None) -> Outcome:
         return Outcome("undecided", evidence.obstacle)
     method = "evaluated directly" if evidence.tried + far.passed == 1 else f"no failure at {passed} points"
     method += ", to the precision of the printed inputs" if "near" in evidence.standings() else ""
-    return Outcome("tested", method, excluded=_hole(evidence), approximate=approximate)
+    notes = (_FADING,) if len(draws_for(link.statement, link.scope)) > 1 else ()
+    return Outcome("tested", method, excluded=_hole(evidence), notes=notes, approximate=approximate)
 
 
 def _affordable(stream: Iterator[Point], evidence: Evidence) -> Iterator[Point]:

@@ -24,10 +24,13 @@ class Ledger:
         self._by_entry: list[list[Fact]] = []
         self._by_subject: dict[Hashable, list[Fact]] = {}
         self._unread: dict[Hashable, list[int]] = {}  # where a subject equals something unreadable
+        self._estimated: dict[Hashable, list[int]] = {}
         for entry in entries:
             head = entry.members[0]
             if head and is_named(head) and entry.relations[0] == "=" and None in entry.members:
                 self._unread.setdefault(key(head), []).append(entry.number)
+            if head and is_named(head) and entry.relations[0] == "approx":
+                self._estimated.setdefault(key(head), []).append(entry.number)
             facts = stated(entry, entries[entry.number + 1 : entry.number + 3])
             self._by_entry.append(list(filter(self._is_of_use, facts)))
             for fact in self._by_entry[-1]:
@@ -48,9 +51,10 @@ class Ledger:
         return self._by_subject.get(subject, [])
 
     def may_be_outdated(self, fact: Fact, here: Entry) -> bool:
-        """Whether a statement that could not be read may have defined its subject anew."""
-        unread = self._unread.get(fact.subject, []) if not fact.supplied else []
-        return bisect_left(unread, fact.entry.number) < bisect_left(unread, here.number)
+        """Whether an unreadable statement may have defined its subject anew, or `≈` given it a new value."""
+        kinds = (self._unread, self._estimated) if fact.is_constant else (self._unread,)
+        places = (kind.get(fact.subject, []) for kind in kinds if not fact.supplied)
+        return any(bisect_left(one, fact.entry.number) < bisect_left(one, here.number) for one in places)
 
     def _around(self, subject: Hashable, here: Entry) -> tuple[list[Fact], list[Fact]]:
         """The last facts on a subject before a statement, the latest first, and the first ones from it on."""

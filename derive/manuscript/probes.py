@@ -12,6 +12,7 @@ from zlib import crc32
 from derive.errors import DeriveError, LimitError, Undefined, Unsupported
 from derive.judge.antiderivatives import antiderivatives
 from derive.judge.outcomes import Link, evaluator_for
+from derive.judge.points import draws_for
 from derive.judge.trials import SOUND, trial
 from derive.latex.tree import BLANK, Node, chain, free_names, integer, listing, name
 from derive.limits import LIMITS
@@ -215,15 +216,15 @@ def _generic_points(candidate: Trial, thorough: bool) -> Iterator[Point]:
     regimes = [(0, counted), (0, counted[::-1]), (1, counted), (1, counted[::-1])]
     if thorough and any(map(_favours_integers, candidate.link.statement.walk())):
         regimes += [(1, names), (1, names[::-1])]
-    seen = []
+    seen, draw = [], draws_for(candidate.link.statement, candidate.link.scope)[0]
     for size, whole in regimes:
-        point = {text: _generic(text, size) for text in names}
+        point = {**draw, **{text: _generic(text, size) for text in names}}
         point |= {text: exact(3 + 4 * place + place**2 // 2) for place, text in enumerate(whole)}
         if point not in seen:
             seen.append(point)
             yield point
     if _has_real_power(candidate):
-        yield {text: value if text in counted else 1 - value for text, value in seen[0].items()}
+        yield {**seen[0], **{text: 1 - seen[0][text] for text in names if text not in counted}}
 
 
 def _favours_integers(node: Node) -> bool:

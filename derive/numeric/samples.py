@@ -29,6 +29,7 @@ _DATA: tuple[Callable[[int, int], Value], ...] = (
     lambda rising, shuffled: fmpq(100 + shuffled),
     lambda rising, shuffled: fmpq(shuffled % 2),
     lambda rising, shuffled: fmpq(shuffled, 2 * shuffled + 1),
+    lambda rising, shuffled: fmpq(shuffled, 2**rising) if rising < 4000 else fmpq(0),
 )
 
 # A and B are small whole numbers; S and T are different combinations of the arguments.
@@ -44,8 +45,10 @@ _FUNCTIONS = (
     r"A - \exp(S/B) - \exp(T)",
     r"-A \exp(S/B) - \exp(T)",
     r"A \sin(S) + \cos(T/B)",
+    r"\frac{A}{\exp(S/B) + \exp(-T)}",
 )
 STYLES = range(len(_DATA))
+FADING = STYLES[-1]  # so fast that series and improper integrals converge
 _ORDERS = tuple(permutations(range(6)))
 
 

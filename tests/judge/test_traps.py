@@ -60,6 +60,7 @@ TRUE = [
     (r"N \le \sum_{i=1}^3 N_i^2 + 1", r"N = \sum_{i=1}^3 N_i"),  # N must follow the data that are made up
     (r"\int_0^\infty \frac{\sin x}{x} dx = \frac{\pi}{2}",),
     (r"\int_{-\infty}^\infty \frac{\cos x}{1 + x^2} dx = \frac{\pi}{e}",),
+    (r"G''(1) = \sum_{k=0}^\infty k (k - 1) p_k", r"G(s) = \sum_{k=0}^\infty p_k s^k"),
     ("G[G(s)] = s + 2", "G(s) = s + 1"),
     ("G[1 - s] + G = 2 - s^2 + s", "G(s) = s + 1"),
     ("E(X^2) - E^2(X) = m", "E(X) = m", "E(X^2) = m^2 + m"),
@@ -85,6 +86,9 @@ FALSE = [
     (r"\sum_{i=1}^3 x_i y_i = \sum_{i=1}^3 x_i^2",),
     (r"\sum_{i=1}^n x_i^2 \ge \sum_{i=1}^n x_i", WHOLE, "x_i > 0"),
     ("f(2) > f(1)",),
+    (r"G''(1) = \sum_{k=0}^\infty k^2 p_k", r"G(s) = \sum_{k=0}^\infty p_k s^k"),
+    (r"\sum_{k=10}^\infty a_k = 2 \sum_{k=10}^\infty a_k",),
+    (r"\sum_{k=0}^\infty a_k < \infty",),
     (r"\int_0^1 f(x) dx \ge 0",),
     (r"\sum_{i=1}^n p_i (1 - p_i) \le \frac{n}{5}", WHOLE, "0 < p_i < 1"),
     (r"\int_0^\infty \frac{\sin(ax)}{x} dx = \frac{\pi}{2}",),  # not for a < 0

@@ -134,6 +134,7 @@ QUIET = [
     r"One eigenvalue there is $\lambda = b - g$.",
     r"The roots of $x^2 - x - 1 = 0$ are $x = 1.618$ and $x = -0.618$.",
     r"Consider $y'' + 4y = 0$. \begin{exercise} Which equation has the solution $y = \cos x$? \end{exercise}",
+    r"The root is $r = 4$. For the next data we find $r \approx 0.92$, and so $\ln(r) \approx -0.083$.",
     r"At time 2 we have $p(2) = p(1) T(2) = p(0) T(1) T(2)$.",
     r"Let $H = r/(r + 1)^2$ and $r = 3$. So it goes. For $\beta = 0$ we get $v = H^{-1} = 4$.",
     "\\[ 1 + 1 = 3 \\] % derive: ignore\n\n% derive: ignore\n\\[ 2 \\cdot 2\n = 5 \\]",
