@@ -9,12 +9,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import nullcontext
 from fractions import Fraction
+from itertools import product
 
 from derive.errors import DeriveError
 from derive.judge.asymptotics import regime
 from derive.judge.gaps import with_zero_reciprocals
 from derive.judge.outcomes import Link
-from derive.judge.points import points
+from derive.judge.points import admits, points
 from derive.judge.presenting import derived_form
 from derive.judge.sizes import sizes_of
 from derive.judge.statements import supposing
@@ -22,7 +23,7 @@ from derive.latex.sizes import write_out
 from derive.latex.tree import Node, chain, listing
 from derive.limits import at_most
 from derive.numeric.evaluator import Evaluator
-from derive.numeric.values import cells, exact, to_fraction
+from derive.numeric.values import Point, cells, exact, to_fraction
 from derive.paper.model import Scope
 from derive.paper.premises import at_sizes
 
@@ -112,9 +113,19 @@ def _values(a: Node, b: Node, scope: Scope, fixed: dict[str, object]) -> Iterato
             yield to_fraction(x) or Fraction(0), to_fraction(y) or Fraction(0)
 
 
+def _small_counts(statement: Node, scope: Scope) -> Iterator[Point]:
+    """Every choice of counts up to 4, where the statement has few variables and all are whole."""
+    names = sorted(next(points(statement, scope, 1), {}))
+    if len(names) <= 5 and scope.vocabulary.integers.issuperset(names):
+        grid = (
+            dict(zip(names, map(exact, row), strict=True)) for row in product(range(5), repeat=len(names))
+        )
+        yield from (point for point in grid if admits(point, statement, scope))
+
+
 def _holds(statement: Node, scope: Scope) -> bool:
     evaluator, passed = Evaluator(scope, seed=1), False
-    for point in points(statement, scope, _POINTS):
+    for point in (*points(statement, scope, _POINTS), *_small_counts(statement, scope)):
         try:
             with at_most("cases", _MOST_WORK) if passed else nullcontext():
                 answer = evaluator.holds(statement, point)

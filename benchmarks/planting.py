@@ -206,7 +206,8 @@ def _spacing(text: str, random: Random) -> str:
 def _reordered(text: str, random: Random) -> str:
     """Shuffles the terms after the last equals sign."""
     if re.search(
-        r"\\(c|l|)dots|\\(sum|prod|int|lim|begin|end|quad|text|tag|pm|sim|approx|le|ge)\b|[<>]", text
+        r"\\(c|l|)dots|\\(sum|prod|int|lim|begin|end|quad|text|tag|pm|sim|approx|leq?|geq?|to|in|iff)\b|arrow|[<>]",
+        text,
     ):
         return text
     depth, cuts = 0, [0]

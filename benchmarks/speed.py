@@ -112,9 +112,11 @@ def _reproduction_number() -> Iterator[Row]:
 
 
 def _start_up() -> Iterator[Row]:
-    sympy = best_of(7, [sys.executable, "-c", "import sympy"]).seconds
     for arguments, most in ((["--help"], 0.5), (["check", "(a+b)^2 = a^2 + 2ab + b^2"], 1.5)):
-        seconds = best_of(7, [*DERIVE, *arguments]).seconds
+        # In turns, since the machine's speed drifts by more than the margin.
+        commands = ([sys.executable, "-c", "import sympy"], [*DERIVE, *arguments])
+        turns = [[run(command, PATIENCE).seconds for command in commands] for _ in range(9)]
+        sympy, seconds = map(min, zip(*turns, strict=True))
         peer = f"`import sympy` {sympy:.2f} s"
         ratio = seconds / sympy
         yield _row(

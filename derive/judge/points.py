@@ -40,7 +40,7 @@ def points(statement: Node, scope: Scope, count: int) -> Iterator[Point]:
 
 @lru_cache(maxsize=512)
 def draws_for(statement: Node, scope: Scope) -> tuple[Point, ...]:
-    """The usual made-up data, after some that fade away if a series or an integral runs over them for ever."""
+    """The usual made-up data, after some that fade if a series or an integral runs over them for ever."""
     formulas = listing((statement, *(premise.statement for premise in premises_behind(statement, scope))))
     totals = (node for node in formulas.walk() if node.kind in ("sum", "int"))
     endless = (node for node in totals if any(part.text == "inf" for part in listing(node.args[2:]).walk()))

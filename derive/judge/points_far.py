@@ -19,7 +19,7 @@ from derive.paper.model import Scope
 
 _COUNTS = (7, 8, 9, 10, 11, 12, 13, 16, 25, 42, 101, 300)
 _LARGE, _SMALL = Fraction(10**5), Fraction(1, 10**5)
-_MOST_COUNTS = 4
+_MOST_COUNTS = 5
 _MOST_NUMBERS = 4
 _MOST_POINTS = 48
 _ESTIMATED = ("int", "limit", "op")  # their numerical methods are trusted at moderate values only

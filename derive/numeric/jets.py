@@ -149,7 +149,7 @@ class Jet:
         return self._lowered(slot, times, lambda exponent: fmpq(math.perm(exponent, times)))
 
     def _lowered(self, slot: int, times: int, weight: Callable[[int], Value]) -> Jet:
-        if self.order < times:
+        if self.order < times or times > HIGHEST_ORDER**2:
             raise OrderExhausted
         drop = _unit(slot) * times
         terms = {

@@ -232,3 +232,7 @@ def test_two_divergent_sides_do_not_agree():
     assert judged(r"2 \sum_{k=1}^\infty k p_k = 3 \sum_{k=1}^\infty k p_k").verdict in ("undecided", "wrong")
     assert judged(r"\sum_{k=1}^\infty 1/k = 2 \sum_{k=1}^\infty 1/k").verdict == "undecided"
     assert judged(r"\sum_{k=1}^\infty 1/k = \infty").verdict in ("proved", "tested")
+
+
+def test_a_derivative_of_enormous_order_is_no_crash():
+    assert judged(r"f^{(10^{400})}(1) = 1", "f(x) = x^3").verdict in ("undecided", "wrong")
