@@ -65,7 +65,11 @@ def _faster(work: str, ours: Timing | None, peer: str, theirs: Timing | None, ti
     if ours.check and theirs.check and ours.check != theirs.check:
         raise SystemExit(f"{work}: derive and {peer} disagree")
     ratio = theirs.seconds / ours.seconds
-    return _row(work, ours, f"{peer} {theirs}", f"{ratio:.1f}× faster", f"{times:g}×", ratio >= times)
+    return _row(work, ours, f"{peer} {theirs}", _compared(ratio), f"{times:g}×", ratio >= times)
+
+
+def _compared(ratio: float) -> str:
+    return f"{ratio:.1f}× faster" if ratio >= 1 else f"{1 / ratio:.1f}× slower"
 
 
 def _papers() -> Row:
@@ -73,7 +77,7 @@ def _papers() -> Row:
     small = _timed("derive", "pgf", 4)
     assert theirs and small and theirs.check == small.check, "derive and SymPy disagree"
     met = ours.seconds < theirs.seconds and ours.megabytes < 1000
-    result = f"{theirs.seconds / ours.seconds:.1f}× faster"
+    result = _compared(theirs.seconds / ours.seconds)
     used = f"{ours.seconds:.1f} s, {ours.megabytes:.0f} MB"
     return _row(
         "all five papers, whole process",
