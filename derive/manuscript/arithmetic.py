@@ -35,7 +35,7 @@ def numbers_disagree(candidate: Trial) -> bool:
         )
     if question.relation not in ("=", "approx"):
         return is_claimed and not mentions(sides) and question.cues.mood != "supposes"
-    is_exact = question.relation == "=" or _is_plain_rounding(candidate)
+    is_exact = (question.relation == "=" and "roughly" not in question.cues) or _is_plain_rounding(candidate)
     return is_claimed and is_exact and not _has_another_convention(candidate)
 
 

@@ -47,8 +47,11 @@ _TOPICS = {
         r"equilibri\w+|steady[- ]states?|(?:fixed|critical) points?|stationary|dfe|eep?|ep"
     ),
     "solution": _words(r"solutions?|solves?|solved by|satisfie[sd]"),
+    "the solution": _words(r"(?:the|its|whose) (?:unique |exact )?solution"),
     "eigenvalue": _words(r"eigen-?values?|characteristic roots?|spectrum"),
     "roots": _words(r"roots?|zeros?|solutions?|eigen-?values?"),
+    "parity": _words(r"(?:odd|even)(?! (?:if|though|when|so|more|for|with))"),
+    "roughly": _words(rf"(?:about|roughly|approximately|nearly)(?= +{FORMULA})"),
     "initial": _words(r"initial\w*|start\w*"),
     "jacobian": _words(r"jacobians?|lineari[sz]\w+|(?:community|variational) matrix"),
     "reproduction": _words(r"reproducti\w+ (?:number|ratio|rate)s?"),
@@ -62,12 +65,14 @@ _WIDE_TOPICS = {
         r"false|wrong\w*|incorrect\w*|erroneous\w*|mistak\w+|contradict\w*|absurd\w*|nonsens\w+|fallac\w+|bogus",
         r"flaw\w*|invalid|untrue|paradox\w*|tempt\w*|beware|misprint|typo|disprove|counterexample|freshman",
         r"(?:\w+n't|not) (?:true|hold|valid|correct|the case|equal|write|an identity|generally|in general)",
-        r"(?:common|spot the|find the) errors?",
+        r"(?:\w+n't|not) (?:a solution|a root|an eigenvalue|solve)|(?:common|spot the|find the) errors?",
     ),
     "modular": _words(
         r"mod|modulo|modular|congruen\w+|boolean|tropical|finite field|characteristic (?:\d|two)"
     ),
-    "radix": _words(r"binary|base[- ](?:\d+|two)|hexadecimal|octal|clock|xor|floating[- ]point|ordinals?"),
+    "radix": _words(
+        r"binary|base[- ](?:\d+|two)|hexadecimal|octal|clock|xor|floating[- ]point|ordinals?|integer division"
+    ),
     "rest": _words(r"equilibri\w+|steady[- ]states?|fixed points?"),
     "solving": _words("solve|solving|unknown|equate"),
     "matrices": _words(r"matrix|matrices|operators?|\w*commut\w+|quaternions?|vectors?|group elements?"),

@@ -29,6 +29,7 @@ class Entry:
     line: int
     arrays: frozenset[str]  # the names that the words so far have called matrices, vectors or operators
     tuples: tuple[Node, ...]  # those that stand by themselves just before it, as in "at $(K, 0)$"
+    follows_a_bare_matrix: bool  # the latest matrix stands by itself, in no equation
 
     @property
     def setting(self) -> Setting:
@@ -45,6 +46,7 @@ def entries(passages: Sequence[Passage], sources: Sources) -> list[Entry]:
     found: list[Entry] = []
     vocabulary = Vocabulary()
     matrices: set[str] = set()
+    is_bare = False
     for _, group in groupby(passages, lambda passage: passage.setting.section):
         cut = [(passage, statements(passage.text)) for passage in group]
         chains = [[member.text for member in chain.members] for _, chains in cut for chain in chains]
@@ -58,6 +60,8 @@ def entries(passages: Sequence[Passage], sources: Sources) -> list[Entry]:
                 and (node := try_read(passage.text.text, vocabulary))
             ):
                 tuples = (node, *tuples[:2]) if node.kind == "list" else tuples
+            if r"\begin{" in passage.text.text:
+                is_bare = not its_statements
             if len(passage.text) < 60 and is_no_number(passage):
                 arrays = arrays.union(_subjects(passage, its_statements, vocabulary))
             for statement in its_statements:
@@ -80,6 +84,7 @@ def entries(passages: Sequence[Passage], sources: Sources) -> list[Entry]:
                         line,
                         arrays,
                         tuples,
+                        is_bare,
                     )
                 )
                 _note_matrix(found[-1], matrices)

@@ -26,6 +26,7 @@ from derive.results import Result
 # How many names and numbers a step must hold before an edit is unlikely to mend it by chance.
 _AS_PRINTED, _IN_A_CHAIN, _ALONE, _AGAINST_A_CONSTANT, _NEVER = 4, 5, 8, 9, 10**9
 _MOST_ACCUSED = 3
+_SENTENCE = 12  # statements
 _CALCULUS = ("sum", "prod", "int", "limit", "diff", "prime", "between")
 
 
@@ -37,11 +38,9 @@ def alarm(
     `isolated` says that the members on either side of the right one agree, and `carried_on` that the
     next member agrees with it.
     """
-    if (
-        "doubted" in question.cues
-        or "modular" in question.cues
-        or question.sign in (r"\equiv", r"\cong", "≡")
-    ):
+    if question.cues.topics & {"doubted", "modular", "parity"} or question.sign in (r"\equiv", r"\cong", "≡"):
+        return None
+    if _is_confined(question):
         return None
     suspects = [
         candidate
@@ -116,6 +115,8 @@ def _is_claimed(candidate: Trial, carried_on: Callable[[], bool]) -> bool:
         return False
     if question.first and not is_named(question.left) and not is_named(question.right):
         return not is_restart
+    if _is_a_new_ode(candidate):
+        return False
     if state := state_of(question.left):  # a state's own equation may start a new model
         return not is_restart and state in candidate.link.scope.names and not question.is_special
     if cues.mood in ("supposes", "defines"):
@@ -130,6 +131,29 @@ def _is_claimed(candidate: Trial, carried_on: Callable[[], bool]) -> bool:
     if question.is_headed:
         return _is_a_value_of_a_function(candidate)
     return question.in_chain or "solving" not in cues or question.left.kind in _CALCULUS
+
+
+def _is_a_new_ode(candidate: Trial) -> bool:
+    """`y' = y^2` starts anew, whatever y stood for. Only a total such as N = S + I has a rate that follows."""
+    question = candidate.question
+    if question.left.kind not in ("prime", "diff") or not is_named(changing := question.left.args[0]):
+        return False
+    own = (fact for fact in candidate.definitions if fact.subject == key(changing))
+    is_a_total = any(len(fact.needs & question.entry.vocabulary.states) > 1 for fact in own)
+    return key(changing) in mentions(question.right) and not is_a_total
+
+
+def _is_confined(question: Question) -> bool:
+    """Whether its sentence keeps one of its names to a set that the trials do not, such as {0, 1}."""
+    here, names = question.entry, free_names(question.reading.node)
+    near = question.ledger.entries[max(0, here.number - _SENTENCE) : here.number + _SENTENCE]
+    ranges = (entry.members for entry in near if entry.relations[0] == "in" and entry.shares_sentence(here))
+    return any(
+        head
+        and not names.isdisjoint(free_names(head))
+        and not (values and values.kind in ("set", "interval"))
+        for head, values, *_ in ranges
+    )
 
 
 def _continues(question: Question, candidate: Trial, carried_on: Callable[[], bool]) -> bool:

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 from derive.errors import InputError
 from derive.latex.reader import read
-from derive.latex.tree import BLANK, Node, free_names, listing, name
+from derive.latex.tree import BLANK, Node, free_names, integer, listing, name
 from derive.latex.vocabulary import Family, Vocabulary
 
 _TIME = name("t")
@@ -125,8 +125,12 @@ def _likely_variable(head: str, nodes: Sequence[Node], changing: Sequence[tuple[
 
 def counters(node: Node) -> Iterator[str]:
     """The names that the form of a formula makes whole numbers."""
+    has_pi = any(part.kind == "const" and part.text == "pi" for part in node.walk())
     for part in node.walk():
-        if part.kind in ("sum", "prod"):
+        is_wave = has_pi and part.kind == "call" and part.text in ("sin", "cos")
+        if is_wave or (part.kind == "pow" and part.args[0] == integer(-1)):
+            yield from sorted(free_names(part.args[-1]) & set("jkmn"))
+        elif part.kind in ("sum", "prod"):
             yield from sorted(free_names(listing(part.args[1:])))
         elif part.kind == "call" and part.text in ("factorial", "binom"):
             yield from sorted(free_names(part.args[-1]) | free_names(part.args[0]) & set("ijkmnN"))

@@ -79,11 +79,7 @@ def probe(candidate: Trial, thorough: bool = False) -> Sign:
                 return "holds"
             if standings & {"wrong", "rounding"}:
                 sign = "fails"
-                if (
-                    not (thorough or _counted(candidate))
-                    or candidate.is_costly
-                    and len(_counted(candidate)) < 2
-                ):
+                if not thorough and (not _counted(candidate) or candidate.is_costly):
                     break
         if sign == "fails" and candidate.kind == "R0" and candidate.belongs:
             verdict = candidate.verdict(kindest_domain(candidate)).verdict  # it may follow another convention

@@ -6,14 +6,13 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice
+from itertools import islice, takewhile
 
 from derive.judge.decimals import entries
 from derive.judge.edits import MISSING, changes
 from derive.latex.tree import Node, free_names, integer, listing, name, ref, substitute
 from derive.manuscript.contexts import RECENT
 from derive.manuscript.definitions import fullest, stages
-from derive.manuscript.entries import Entry
 from derive.manuscript.facts import Fact, is_named, is_square, mentions
 from derive.manuscript.probes import vanishes
 from derive.manuscript.questions import Question
@@ -33,6 +32,7 @@ class _Problem:
     about: str
     residue: Callable[[Node], Node]  # of a value; it vanishes if the value is a solution
     may_accuse: bool
+    needs_a_witness: bool = False  # another value in the sentence must bear out that this problem is meant
 
 
 def trials(question: Question) -> Iterator[Trial]:
@@ -62,6 +62,12 @@ def _mended(full: Trial, problem: _Problem) -> Iterator[Trial]:
     ours, zeros = (entries(problem.residue(value))[0] for value in (printed, _ZERO))
     if vanishes(minus(ours, zeros), full) and not vanishes(zeros, full):
         return  # it solves the homogeneous part
+    if vanishes(ours, full) and "the solution" not in full.question.cues:
+        return  # it is a solution, though not the one with these initial values
+    if problem.needs_a_witness and not any(
+        vanishes(problem.residue(v), full) for v in _siblings(full.question)
+    ):
+        return
     edits = changes(printed, full.question.text.text, full.link.scope)
     for change in islice((change for change in edits if change.cost <= MISSING), _MOST_EDITS):
         edited = change.applied(printed)
@@ -70,17 +76,26 @@ def _mended(full: Trial, problem: _Problem) -> Iterator[Trial]:
             yield replace(full, left=edited, residue=problem.residue(edited))
 
 
+def _siblings(question: Question) -> Iterator[Node]:
+    """The other values that its sentence gives to the same letter."""
+    for fact, _ in _at_hand(question):
+        if fact.entry.shares_sentence(question.entry) and _stem(fact.left) == _stem(question.left):
+            yield fact.right
+
+
 def _stem(node: Node) -> str:
     return node.text.partition("_")[0] if is_named(node) else ""
 
 
-def _earlier(question: Question) -> Iterator[tuple[Fact, bool]]:
-    """Recent equations, the latest first, each with whether it is surely still the one at hand."""
+def _at_hand(question: Question) -> Iterator[tuple[Fact, bool]]:
+    """The equations in the rest of its sentence, then recent ones, each with whether it may surely be meant."""
     here, ledger = question.entry, question.ledger
-    for fact in ledger.recent(here, _REACH):
+    later = list(takewhile(here.shares_sentence, ledger.entries[here.number + 1 : here.number + _REACH]))
+    earlier = (fact for fact in ledger.recent(here, _REACH) if fact.entry.number < here.number)
+    for fact in (*(fact for entry in later for fact in ledger.of(entry)), *earlier):
         there = fact.entry
-        if fact.relation == "=" and there.number < here.number and fact.is_usable:
-            since = ledger.entries[there.number : here.number]
+        if fact.relation == "=" and fact.is_usable:
+            since = (*ledger.entries[there.number : here.number], *later)
             is_same_work = there.setting.blocks == here.setting.blocks and "exercise" not in question.cues
             is_read = not any(None in entry.members for entry in since)
             yield fact, is_same_work and is_read and question.is_recent(there)
@@ -90,7 +105,7 @@ def _differential_equations(question: Question) -> Iterator[_Problem]:
     head, stem = question.left, _stem(question.left)
     if "solution" not in question.cues or (head.kind == "ref" and not free_names(head.args[1])):
         return
-    for fact, is_clear in _earlier(question):
+    for fact, is_clear in _at_hand(question):
         gap = minus(fact.left, fact.right)
         changing = [node.args[0] for node in gap.walk() if node.kind in ("prime", "diff")]
         unknown = next((node for node in changing if is_named(node) and node.text == stem), None)
@@ -111,7 +126,7 @@ def _initial_values(question: Question, equation: Fact, variable: str) -> list[N
     if f"{stem}_0" in names and f"{variable}_0" not in names:
         return [minus(ref(stem, (), (_ZERO,)), name(f"{stem}_0"))]
     starts: dict[Node, Node] = {}
-    for fact, _ in _earlier(question):
+    for fact, _ in _at_hand(question):
         value = fact.left.args[0] if fact.left.kind == "prime" else fact.left
         is_start = _is_at_a_point(value) and value.text == stem and mentions(fact.right) <= names
         if is_start and fact.entry.number >= equation.entry.number:
@@ -162,15 +177,11 @@ def _put_in(equation: Node, unknown: str, variable: str, value: Node) -> Node:
 def _matrices(question: Question) -> Iterator[_Problem]:
     if "eigenvalue" not in question.cues or _stem(question.left) not in _EIGENVALUE or _is_applied(question):
         return
-    for fact, is_clear in _earlier(question):
+    for fact, is_clear in _at_hand(question):
         if is_square(fact.right):
-            is_only = all(
-                other is fact or other.entry is fact.entry or not is_square(other.right)
-                for other, _ in _earlier(question)
-                if other.entry.is_near(question.entry)
-            )
             residue = partial(_characteristic, fact.right)
-            yield _Problem(fact, "an eigenvalue of the matrix", residue, is_clear and is_only)
+            may_accuse = is_clear and not question.entry.follows_a_bare_matrix
+            yield _Problem(fact, "an eigenvalue of the matrix", residue, may_accuse, needs_a_witness=True)
 
 
 def _characteristic(matrix: Node, value: Node) -> Node:
@@ -189,18 +200,13 @@ def _equations(question: Question) -> Iterator[_Problem]:
     unknown = _stem(question.left)
     if "roots" not in question.cues or _is_applied(question):
         return
-    for fact, is_clear in _earlier(question):
+    for fact, is_clear in _at_hand(question):
         gap = minus(fact.left, fact.right)
         is_algebraic = not any(node.kind in ("prime", "diff", "ref", "matrix") for node in gap.walk())
         is_sought = unknown in free_names(gap) - free_names(question.right) and not fact.subject
         if is_algebraic and is_sought and question.entry.number - fact.entry.number <= RECENT:
-            may_accuse = is_clear and _follows_at_once(question.entry, fact.entry)
             residue = partial(_with_value, gap, unknown)
-            yield _Problem(fact, "a root of the equation", residue, may_accuse)
-
-
-def _follows_at_once(here: Entry, there: Entry) -> bool:
-    return here.is_near(there) and here.number - there.number <= _MOST_EQUATIONS
+            yield _Problem(fact, "a root of the equation", residue, is_clear, needs_a_witness=True)
 
 
 def _with_value(equation: Node, unknown: str, value: Node) -> Node:

@@ -79,6 +79,7 @@ PLANTED = [
     r"Let $a_{k+2} = \frac{a_k}{(k+2)(k+1)}$. Then "
     r"\[ a_4 = \frac{a_2}{4 \cdot 3} = \frac{a_0}{4 \cdot 3 \cdot «3|2»}. \]",
     r"Here $\lim_{c \to \infty} g = a$. \section{Later}" + MATRIX + r"Then \[ \det A = ab - «3|2». \]",
+    r"Then \[ \int_{-\pi}^\pi t \sin(nt) \, dt = \frac{«|-»2 \pi \cos(n \pi)}{n}. \]",
     CLOSED + r"Here \[ \mathcal{R}_0 = «\gamma / \beta|\beta / \gamma». \]",
     PREY + r"There is a steady state at $x^* = «c/d|d/c»$, $y^* = a/b$.",
     PREY
@@ -135,6 +136,21 @@ QUIET = [
     r"The roots of $x^2 - x - 1 = 0$ are $x = 1.618$ and $x = -0.618$.",
     r"Consider $y'' + 4y = 0$. \begin{exercise} Which equation has the solution $y = \cos x$? \end{exercise}",
     r"The root is $r = 4$. For the next data we find $r \approx 0.92$, and so $\ln(r) \approx -0.083$.",
+    r"Consider $y' = 2y$. Similarly $y = e^{3x}$ is a solution of $y' = 3y$.",
+    r"Consider $y' = 2y$. Note that $y = e^{3x}$ is not a solution.",
+    r"Take $y'' + y = 0$, $y(0) = 1$, $y'(0) = 0$. One solution of the equation is $y = \sin x$.",
+    r"Let $A = \begin{pmatrix} 3 & 1 \\ 1 & 3 \end{pmatrix}$. "
+    r"The eigenvalues of $A + I$ are $\lambda_1 = 3$ and $\lambda_2 = 5$.",
+    r"We had $x^2 - 5x + 6 = 0$. The other factor has the root $x = 4$.",
+    r"So $y = e^{x} + x^2$. With Euler's method on $y' = y^2/3 + x$ we do worse.",
+    r"Let $A = \begin{pmatrix} 2 & 1 \\ 0 & 3 \end{pmatrix}$. The matrix "
+    r"$\begin{pmatrix} 2 & 0 \\ 0 & 4 \end{pmatrix}$ has eigenvalues $\lambda_1 = 2$ and $\lambda_2 = 4$.",
+    r"Then \[ \int_0^L \sin^2(n \pi x / L) \, dx = \frac{L}{2}. \]",
+    r"Then \[ \int_0^\pi x \sin(nx) \, dx = \frac{-\pi}{n} \] for even $n$.",
+    r"Then \[ \sum_{k=1}^\infty k x^{-k} = \frac{x}{(x - 1)^2}. \]",
+    r"Take $x' = -x$, so $y = 1/(1 - x) + x^2$. With Euler's method on $y' = y^2/3$ we do worse.",
+    r"A Bernoulli variable has $x \in \{0, 1\}$, so \[ x^2 + 3x + 1 + y = 4x + 1 + y. \]",
+    r"Integer division gives $7/2 = 3$. A kilobyte is about $2^{10} = 10^3$ bytes.",
     r"At time 2 we have $p(2) = p(1) T(2) = p(0) T(1) T(2)$.",
     r"Let $H = r/(r + 1)^2$ and $r = 3$. So it goes. For $\beta = 0$ we get $v = H^{-1} = 4$.",
     "\\[ 1 + 1 = 3 \\] % derive: ignore\n\n% derive: ignore\n\\[ 2 \\cdot 2\n = 5 \\]",
