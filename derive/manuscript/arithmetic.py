@@ -39,6 +39,18 @@ def numbers_disagree(candidate: Trial) -> bool:
     return is_claimed and is_exact and not _has_another_convention(candidate)
 
 
+def may_be_new_data(candidate: Trial, result: Result) -> bool:
+    """Values from another sentence may no longer apply, unless the words say so or the number is a near miss."""
+    question = candidate.question
+    borrowed = (f for f in candidate.definitions if f.is_constant and not f.supplied)
+    if candidate.about or all(fact.entry.shares_sentence(question.entry) for fact in borrowed):
+        return False
+    if question.first or (question.cues.mood == "follows" and not question.is_special):
+        return False
+    slips = ((result.judged[slice(*edit.span)], edit.new) for edit in result.edits)
+    return not any(_differ_by_a_digit(old, new) or sorted(old) == sorted(new) for old, new in slips)
+
+
 def _is_worked_out(candidate: Trial) -> bool:
     """Whether the step gives the result of a calculation, rather than sets a value or asks for one."""
     question, mood = candidate.question, candidate.question.cues.mood
@@ -80,7 +92,11 @@ def _is_meant(fact: Fact, candidate: Trial) -> bool:
             for other in rivals
             if other.entry.number < here.number
         )
-        return there.cues.mood != "supposes" and (is_only or question.is_recent(there))
+        # A matrix of numbers that has had other values is that of one case among several.
+        is_current = (
+            question.is_recent(there) if fact.needs or fact.left.args else there.shares_sentence(here)
+        )
+        return there.cues.mood != "supposes" and (is_only or is_current)
     others = [
         other.entry
         for other in rivals
@@ -130,8 +146,8 @@ def _values(candidate: Trial) -> list[Fraction]:
 
 
 def _has_another_convention(candidate: Trial) -> bool:
-    """Digits or a logarithm in another base, a change of units, a product of tuples, or degrees."""
-    if "radix" in candidate.question.cues and "." not in candidate.question.text.text:
+    """Residues, digits or a logarithm in another base, a change of units, a product of tuples, or degrees."""
+    if candidate.question.cues.topics & {"radix", "residues"} and "." not in candidate.question.text.text:
         return True
     if values := _values(candidate):
         ratio = max(abs(values[0] / values[1]), abs(values[1] / values[0]))

@@ -93,14 +93,19 @@ class Cues:
         return topic in self.topics
 
 
-def cues_for(passage: Passage, statement: Statement) -> Cues:
+def is_modular(passage: Passage) -> bool:
+    return bool(re.search(r"mod\b|\\mathbb\s*\{?[ZF]\}?(?:_|/)|GF\(", passage.text.text))
+
+
+def cues_for(passage: Passage, statement: Statement, among_residues: bool) -> Cues:
+    """`among_residues` says that some formula in its section is of arithmetic modulo a number."""
     lead = re.sub(r"\\(?:text\w*|mbox)|[\\{}]", " ", statement.lead)
     before = f"{passage.before} {lead}"
     sentence = f"{before} {FORMULA} {statement.remarks.lower()} {passage.after}"
     topics = {topic for topic, pattern in _TOPICS.items() if pattern.search(sentence)}
     topics |= {topic for topic, pattern in _WIDE_TOPICS.items() if pattern.search(passage.around + lead)}
-    if re.search(r"mod\b|\\mathbb\{[ZF]\}_", passage.text.text):
-        topics.add("modular")
+    topics |= {"modular"} if is_modular(passage) else set()
+    topics |= {"residues"} if among_residues else set()
     for block, _ in passage.setting.blocks:
         kinds = {"theorem": _THEOREM, "exercise": _EXERCISE, "doubted": _SHAM}
         topics |= {topic for topic, pattern in kinds.items() if pattern.search(block)}

@@ -9,7 +9,7 @@ from itertools import groupby
 
 from derive.latex.tree import STATEMENTS, Node
 from derive.latex.vocabulary import Vocabulary
-from derive.manuscript.cues import Cues, cues_for, is_no_number
+from derive.manuscript.cues import Cues, cues_for, is_modular, is_no_number
 from derive.manuscript.lexicon import try_read, vocabulary_for, with_arrays
 from derive.manuscript.passages import Passage, Setting
 from derive.manuscript.sources import Sources
@@ -51,6 +51,7 @@ def entries(passages: Sequence[Passage], sources: Sources) -> list[Entry]:
         cut = [(passage, statements(passage.text)) for passage in group]
         chains = [[member.text for member in chain.members] for _, chains in cut for chain in chains]
         vocabulary = vocabulary_for(chains, vocabulary)
+        among_residues = any(is_modular(passage) for passage, _ in cut)
         arrays: frozenset[str] = frozenset()
         tuples: tuple[Node, ...] = ()
         for passage, its_statements in cut:
@@ -70,7 +71,7 @@ def entries(passages: Sequence[Passage], sources: Sources) -> list[Entry]:
                 members = tuple(_member(member.text, known) for member in statement.members)
                 relations = tuple(_relation(relation.text) for relation in statement.relations)
                 file, line, _ = sources.locate(whole.place())
-                cues = cues_for(passage, statement)
+                cues = cues_for(passage, statement, among_residues)
                 found.append(
                     Entry(
                         len(found),

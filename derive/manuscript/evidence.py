@@ -14,7 +14,7 @@ from dataclasses import replace
 from derive.judge.decimals import entries
 from derive.judge.restatement import canonical
 from derive.latex.tree import Node, free_names, listing
-from derive.manuscript.arithmetic import numbers_disagree, with_miscopied_input
+from derive.manuscript.arithmetic import may_be_new_data, numbers_disagree, with_miscopied_input
 from derive.manuscript.facts import is_named, key, mentions, slots
 from derive.manuscript.lexicon import try_read
 from derive.manuscript.probes import dependences, failing_cells, kindest_domain, real_unknowns
@@ -80,7 +80,7 @@ def _miscalculates(candidate: Trial) -> bool:
 
 def _grounds(candidate: Trial, result: Result, isolated: bool) -> str:
     if _is_numeric(candidate):
-        return "the numbers disagree"
+        return "" if may_be_new_data(candidate, result) else "the numbers disagree"
     if result.edits and _is_telling(candidate, result):
         return "a small edit makes it true"
     if _is_isolated(candidate, isolated):

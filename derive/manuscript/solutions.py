@@ -88,7 +88,7 @@ def _stem(node: Node) -> str:
 
 
 def _at_hand(question: Question) -> Iterator[tuple[Fact, bool]]:
-    """The equations in the rest of its sentence, then recent ones, each with whether it may surely be meant."""
+    """The equations later in its sentence, then recent ones, each with whether it is surely at hand."""
     here, ledger = question.entry, question.ledger
     later = list(takewhile(here.shares_sentence, ledger.entries[here.number + 1 : here.number + _REACH]))
     earlier = (fact for fact in ledger.recent(here, _REACH) if fact.entry.number < here.number)

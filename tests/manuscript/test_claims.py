@@ -151,6 +151,10 @@ QUIET = [
     r"Take $x' = -x$, so $y = 1/(1 - x) + x^2$. With Euler's method on $y' = y^2/3$ we do worse.",
     r"A Bernoulli variable has $x \in \{0, 1\}$, so \[ x^2 + 3x + 1 + y = 4x + 1 + y. \]",
     r"Integer division gives $7/2 = 3$. A kilobyte is about $2^{10} = 10^3$ bytes.",
+    r"Here $J = \begin{pmatrix} 3 & 0 \\ 0 & 2 \end{pmatrix}$. Next $J = \begin{pmatrix} 1 & 2 \\ 1 & 1 "
+    r"\end{pmatrix}$. At the third point we find $\det J = 3$.",
+    r"Let $r = b/g$. With $b = 0.3$ and $g = 0.1$, $r = 3$. For measles $r \approx 15.0$ and $1/g = 7$.",
+    r"In $\mathbb{Z}_7$, \[ 3 \cdot 5 = 1. \] That is odd. It goes on. Here is more: \[ 2^3 = 1. \]",
     r"At time 2 we have $p(2) = p(1) T(2) = p(0) T(1) T(2)$.",
     r"Let $H = r/(r + 1)^2$ and $r = 3$. So it goes. For $\beta = 0$ we get $v = H^{-1} = 4$.",
     "\\[ 1 + 1 = 3 \\] % derive: ignore\n\n% derive: ignore\n\\[ 2 \\cdot 2\n = 5 \\]",
