@@ -40,7 +40,7 @@ def numbers_disagree(candidate: Trial) -> bool:
 
 
 def may_be_new_data(candidate: Trial, result: Result) -> bool:
-    """Values from another sentence may no longer apply, unless the words say so or the number is a near miss."""
+    """Values from another sentence may have lapsed, unless the words say not or the number is a near miss."""
     question = candidate.question
     borrowed = (f for f in candidate.definitions if f.is_constant and not f.supplied)
     if candidate.about or all(fact.entry.shares_sentence(question.entry) for fact in borrowed):

@@ -134,7 +134,7 @@ def _is_claimed(candidate: Trial, carried_on: Callable[[], bool]) -> bool:
 
 
 def _is_a_new_ode(candidate: Trial) -> bool:
-    """`y' = y^2` starts anew, whatever y stood for. Only a total such as N = S + I has a rate that follows."""
+    """`y' = y^2` starts anew, whatever y was. Only a total such as N = S + I has a rate that follows."""
     question = candidate.question
     if question.left.kind not in ("prime", "diff") or not is_named(changing := question.left.args[0]):
         return False
