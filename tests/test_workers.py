@@ -23,6 +23,8 @@ def refuse():
 
 
 def depth(count):
+    if sys.version_info >= (3, 12):  # these cap recursion through C, whatever the stack's size
+        return count and 1 + depth(count - 1)
     return count and 1 + sum(map(depth, [count - 1]))
 
 

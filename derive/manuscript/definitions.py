@@ -105,8 +105,13 @@ def variants(base: Trial, values: frozenset[str] = frozenset()) -> Iterator[Tria
 
 
 def _is_far_fetched(fact: Fact, question: Question) -> bool:
-    """An integral or a series from another part of the manuscript is slow to try, and seldom meant."""
-    return not fact.supplied and not question.is_at_hand(fact.entry) and is_costly(fact.statement)
+    """From afar, an integral or a series is slow to try and seldom meant, and a 0 or 1 hides misprints."""
+    if fact.supplied:
+        return False
+    if fact.is_constant and fact.right.text == "0":
+        return not question.entry.is_near(fact.entry)
+    is_risky = is_costly(fact.statement) or (fact.is_constant and fact.right.text == "1")
+    return is_risky and not question.is_at_hand(fact.entry)
 
 
 def _taken(rivals: list[Fact], rank: int | None, as_number: bool) -> list[Fact]:

@@ -49,9 +49,15 @@ def trials(question: Question) -> Iterator[Trial]:
                 equations=(problem.fact,),
                 residue=problem.residue(printed),
             )
-            yield from (base, *stages(base))
+            anything = problem.residue(_arbitrary(printed))  # it vanishes too if the equation is an identity
+            yield from (trial for trial in (base, *stages(base)) if not vanishes(anything, trial))
             if problem.may_accuse and not place:
                 yield from islice(_mended(fullest(base), problem), 1)
+
+
+def _arbitrary(printed: Node) -> Node:
+    powers = (Node("pow", (name(text), integer(11))) for text in sorted(free_names(printed)))
+    return Node("add", (printed, integer(97), *powers))
 
 
 def _mended(full: Trial, problem: _Problem) -> Iterator[Trial]:

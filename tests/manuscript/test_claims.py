@@ -265,3 +265,14 @@ def test_any_formulas_give_located_results(audited, opening, parts):
     assert len({claim.id for claim in audit.claims}) == len(audit.claims)
     assert tomllib.loads(paper_file_for(manuscript, audit, Options(jobs=1)))["format"] == 1
     assert diff(manuscript, audit) == "" or "wrong" in verdicts(audit) or "rounding" in verdicts(audit)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Put $x = 0$.\n\nMuch later, \\[ 8 e^{4x} + 61 x e^{4x} - 8 (e^{4x} + 2 x e^{4x}) = 0. \\]",
+        r"We have \[ r^2 - p^2 = (r - p)(r + p). \] The roots are \[ r_2 = -p^2. \]",
+    ],
+)
+def test_a_misprint_is_not_proved_by_accident(audited, text):
+    assert verdicts(audited(text)[1])[-1] not in ("proved", "tested")
