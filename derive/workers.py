@@ -229,7 +229,7 @@ def _explained(error: Exception) -> DeriveError:
     if isinstance(error, MemoryError):
         return Stopped(f"out of memory at {_memory_limit()}")
     if isinstance(error, RecursionError):
-        return Stopped(f"the work is nested more than {_RECURSION} calls deep")
+        return Stopped("the work is nested more deeply than Python allows")
     return Stopped(describe_bug(error))
 
 

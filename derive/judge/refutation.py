@@ -18,6 +18,8 @@ from derive.judge.witnesses import proposals
 from derive.latex.tree import name
 from derive.latex.unicode import to_unicode
 from derive.limits import at_most
+from derive.numeric.demands import unknown_families
+from derive.numeric.scalars import is_zero
 from derive.numeric.values import Point, exact, show
 from derive.paper.dependence import variables
 from derive.rules.lowering import context_for
@@ -40,6 +42,7 @@ class Evidence:
 
     link: Link
     passed: int = 0
+    nonzero: int = 0  # of those, the points at which the sides were not just 0
     refusals: int = 0
     tried: int = 0
     cells: list[Cell] = field(default_factory=list)  # at the worst point so far
@@ -86,6 +89,7 @@ class Evidence:
             self.obstacle = "the two sides are too close to call"
         else:
             self.passed += 1
+            self.nonzero += any(not is_zero(cell.derived) for cell in cells)
 
 
 def _severity(cells: list[Cell]) -> int:
@@ -122,10 +126,24 @@ def decide(link: Link, goal: Goal | None = None) -> Outcome:
     passed = evidence.passed + far.passed
     if passed < min(FEWEST_TESTS, evidence.tried):
         return Outcome("undecided", evidence.obstacle)
+    if reason := _too_weak(evidence):
+        return Outcome("undecided", reason)
     method = "evaluated directly" if evidence.tried + far.passed == 1 else f"no failure at {passed} points"
     method += ", to the precision of the printed inputs" if "near" in evidence.standings() else ""
     notes = (_FADING,) if len(draws_for(link.statement, link.scope)) > 1 else ()
     return Outcome("tested", method, excluded=_hole(evidence), notes=notes, approximate=approximate)
+
+
+def _too_weak(evidence: Evidence) -> str:
+    """Why agreement at every point says little."""
+    link = evidence.link
+    if evidence.hole and not evidence.nonzero and "0" not in (link.left.text, link.right.text):
+        return "it has a value only where both sides are 0"
+    for node in link.statement.walk():
+        if node.kind == "limit" and any(part.text == "inf" for part in node.args[2].walk()):
+            for head, _ in unknown_families(node.args[0], link.scope)[:1]:
+                return f"it depends on how ${head}$ behaves far out, which no premise settles"
+    return ""
 
 
 def _affordable(stream: Iterator[Point], evidence: Evidence) -> Iterator[Point]:

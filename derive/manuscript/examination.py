@@ -14,7 +14,7 @@ from derive.manuscript.evidence import alarm
 from derive.manuscript.facts import Fact, is_named, mentions
 from derive.manuscript.ledger import Ledger
 from derive.manuscript.obstacles import obstacle
-from derive.manuscript.probes import Sign, domains, probe
+from derive.manuscript.probes import Sign, domains, probe, vanishes
 from derive.manuscript.questions import Question, partners, questions
 from derive.manuscript.systems import System, systems
 from derive.manuscript.trials import Decision, Trial
@@ -69,6 +69,8 @@ class _Search:
             return
         if not candidate.about and leaves_out_a_dependence(candidate):
             self.doubt = self.doubt or "it holds only if a name that is defined as varying is held fixed"
+            return
+        if _is_vacuous(candidate):
             return
         candidate = _pared(candidate)
         result = roles.restatement(candidate) or self._judged(candidate)
@@ -180,6 +182,15 @@ def _is_refuted(fact: Fact, question: Question) -> bool:
     there = fact.entry
     steps = range(1, len(there.members)) if not fact.supplied and there.number < question.entry.number else ()
     return any(examine_step(question.ledger, there, step).result.verdict == "wrong" for step in steps)
+
+
+def _is_vacuous(candidate: Trial) -> bool:
+    """Whether it holds only because the definitions make both sides 0, as they would with any wrong factor."""
+    sides = (candidate.question.left, candidate.right)
+    if candidate.about or not candidate.definitions or candidate.is_costly or not all(map(mentions, sides)):
+        return False
+    start = contexts.bare(candidate.question)
+    return vanishes(candidate.right, candidate) and not any(vanishes(side, start) for side in sides)
 
 
 def _pared(candidate: Trial) -> Trial:

@@ -41,6 +41,8 @@ def trials(question: Question) -> Iterator[Trial]:
         return
     for find in (_differential_equations, _matrices, _equations):
         for place, problem in enumerate(islice(find(question), _MOST_EQUATIONS)):
+            if place and not question.is_recent(problem.fact.entry):
+                break  # it may solve some distant equation by chance
             base = Trial(
                 question,
                 "solution",

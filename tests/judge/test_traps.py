@@ -145,6 +145,7 @@ OPEN = [
     ("relates", "E(X_n) = 2^n", "E(X_{n+1}) = 2E(X_n)", "E(X_0) = 1"),
     ("does not know", r"2 \Delta a_n = 4n + 2", "a_n = n^2"),
     ("does not know", r"2 G_s(1) = 2\lambda", PGF),
+    ("far out", r"\lim_{k \to \infty} c_{k+1}/c_k = \lim_{k \to \infty} a_{k+1}/a_k"),
     ("higher order", r"x = \cos t", r"\ddot{x} = -x"),
     ("no argument", "2 R_0(0) = 2b", "R_0 = b(1 - p)"),
     ("operators", r"\left(\frac{d}{dx} + 1\right) x = 1 + x"),
