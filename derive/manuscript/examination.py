@@ -185,7 +185,7 @@ def _is_refuted(fact: Fact, question: Question) -> bool:
 
 
 def _is_vacuous(candidate: Trial) -> bool:
-    """Whether it holds only because the definitions make both sides 0, as they would with any wrong factor."""
+    """Whether it holds only because the definitions make both sides 0, which hides any wrong factor."""
     sides = (candidate.question.left, candidate.right)
     if candidate.about or not candidate.definitions or candidate.is_costly or not all(map(mentions, sides)):
         return False

@@ -271,7 +271,7 @@ def test_any_formulas_give_located_results(audited, opening, parts):
     "text",
     [
         "Put $x = 0$.\n\nMuch later, \\[ 8 e^{4x} + 61 x e^{4x} - 8 (e^{4x} + 2 x e^{4x}) = 0. \\]",
-        r"Let $f(t) = c$ and $b = f'(0)$. Then \[ f'(t) = 2 b. \]",
+        r"Let $u = (v + 1) - v - 1$. Then \[ w u + u = 3 u w. \]",
         r"We have \[ r^2 - p^2 = (r - p)(r + p). \] The roots are \[ r_2 = -p^2. \]",
     ],
 )
