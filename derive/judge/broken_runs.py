@@ -13,7 +13,7 @@ from itertools import islice, takewhile
 from derive.errors import DeriveError
 from derive.judge.allowance import Allowance
 from derive.judge.edits import TERM, Change, changes
-from derive.judge.familiarity import Familiarity
+from derive.judge.familiarity import STRANGENESS, Familiarity
 from derive.judge.links import judge_link
 from derive.judge.outcomes import Link
 from derive.judge.splicing import splice
@@ -27,7 +27,6 @@ METHOD = "one term breaks the pattern that the dots stand for"
 _BESIDE = 3  # terms on each side of the dots
 _MOST_READ = 400
 _MOST_JUDGED = 8
-_STRANGENESS = 3  # its weight against an edit's cost
 
 
 @dataclass(frozen=True)
@@ -80,7 +79,7 @@ def _suspects(printed: Node, claim: Claim, text: str) -> list[_Suspect]:
 
     def rank(suspect: _Suspect) -> float:
         edited = splice(text, suspect.change.edits) or text
-        return suspect.change.cost + _STRANGENESS * familiarity.strangeness(edited)
+        return suspect.change.cost + STRANGENESS * familiarity.strangeness(edited)
 
     return sorted(found, key=rank)
 

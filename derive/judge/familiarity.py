@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator
 _TOKEN = re.compile(r"\\[A-Za-z]+|[^\s{}&\\]")
 _LAYOUT = frozenset({r"\left", r"\right", r"\quad"})
 _RUNS = (2, 3, 5, 8)
+STRANGENESS = 3  # its weight against an edit's cost
 
 
 def _runs(text: str) -> Iterator[tuple[str, ...]]:

@@ -34,7 +34,8 @@ _INEQUALITIES = ("<", "<=", ">", ">=")
 def may_explain(result: Result) -> bool:
     """Whether a later claim could owe its failure to this one."""
     rounded = result.verdict in ("proved", "tested", "rounding") and re.search(r"\d\.\d|%", result.judged)
-    return (result.verdict == "wrong" and bool(result.read_as)) or bool(rounded)
+    is_readable = bool(result.read_as)  # one that breaks an ellipsis has no tree to follow from
+    return (result.verdict == "wrong" and is_readable) or bool(rounded)
 
 
 def traced(claim: Claim, result: Result, earlier: Earlier) -> Result:

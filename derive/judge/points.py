@@ -15,7 +15,7 @@ from derive.numeric.samples import FADING
 from derive.numeric.scalars import key
 from derive.numeric.unknowns import DRAW
 from derive.numeric.values import Point, exact
-from derive.paper.dependence import premises_behind
+from derive.paper.dependence import with_definitions
 from derive.paper.model import Scope
 
 _SIMPLE = 3  # points before the first edge
@@ -41,7 +41,7 @@ def points(statement: Node, scope: Scope, count: int) -> Iterator[Point]:
 @lru_cache(maxsize=512)
 def draws_for(statement: Node, scope: Scope) -> tuple[Point, ...]:
     """The usual made-up data, after some that fade if a series or an integral runs over them for ever."""
-    formulas = listing((statement, *(premise.statement for premise in premises_behind(statement, scope))))
+    formulas = with_definitions(statement, scope)
     totals = (node for node in formulas.walk() if node.kind in ("sum", "int"))
     endless = (node for node in totals if any(part.text == "inf" for part in listing(node.args[2:]).walk()))
     is_needed = any(unknown_families(node, scope) for node in endless)

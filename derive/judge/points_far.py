@@ -14,7 +14,7 @@ from derive.numeric.demands import demands, is_unknown
 from derive.numeric.samples import STYLES
 from derive.numeric.unknowns import DRAW
 from derive.numeric.values import Point, exact
-from derive.paper.dependence import premises_behind
+from derive.paper.dependence import with_definitions
 from derive.paper.model import Scope
 
 _COUNTS = (7, 8, 9, 10, 11, 12, 13, 16, 25, 42, 101, 300)
@@ -33,7 +33,7 @@ def far_points(statement: Node, scope: Scope) -> Iterator[Point]:
 
 def _far_points(statement: Node, scope: Scope) -> Iterator[Point]:
     domain = domain_of(statement, scope)
-    formulas = listing((statement, *(premise.statement for premise in premises_behind(statement, scope))))
+    formulas = with_definitions(statement, scope)
     nodes = list(formulas.walk())
     is_exact = not is_estimated(formulas)
     yield from _small_wholes(domain) if is_exact else ()

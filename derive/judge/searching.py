@@ -11,7 +11,7 @@ from derive.errors import DeriveError
 from derive.judge.allowance import Allowance
 from derive.judge.decimals import entries, printed_number
 from derive.judge.edits import DIGIT, SMALLEST, Change, changes
-from derive.judge.familiarity import Familiarity
+from derive.judge.familiarity import STRANGENESS, Familiarity
 from derive.judge.guidance import Guide
 from derive.judge.outcomes import Failure, Link, evaluator_for
 from derive.judge.points import points
@@ -40,7 +40,6 @@ _MOST_RIVALS = 6  # working edits of one side that are compared
 _MOST_PAIRS = 200
 _SMALLEST_FOR_PAIRS = 7  # nodes; two edits can turn a shorter formula into almost anything
 _LONGEST_FORM = 300  # characters, beyond twice the statement
-_STRANGENESS = 3  # its weight against an edit's cost
 _TRIVIAL = 100  # the cost of printing the same thing on both sides, which authors seldom do
 _ON_THE_LEFT = 5  # the cost of doubting the side that a statement starts from
 _OPPOSITES = {
@@ -240,7 +239,7 @@ class _Side:
         return _TRIVIAL * (self.other.span != tree.NOWHERE and canonical(edited) == canonical(self.other))
 
     def _ranked(self, cost: int, edits: Edits) -> Ranked:
-        return cost + _ON_THE_LEFT * self.on_the_left + _STRANGENESS * self.search.strangeness(edits), edits
+        return cost + _ON_THE_LEFT * self.on_the_left + STRANGENESS * self.search.strangeness(edits), edits
 
     @cached_property
     def _changes(self) -> list[Change]:

@@ -104,8 +104,10 @@ def cues_for(passage: Passage, statement: Statement, among_residues: bool) -> Cu
     sentence = f"{before} {FORMULA} {statement.remarks.lower()} {passage.after}"
     topics = {topic for topic, pattern in _TOPICS.items() if pattern.search(sentence)}
     topics |= {topic for topic, pattern in _WIDE_TOPICS.items() if pattern.search(passage.around + lead)}
-    topics |= {"modular"} if is_modular(passage) else set()
-    topics |= {"residues"} if among_residues else set()
+    if is_modular(passage):
+        topics.add("modular")
+    if among_residues:
+        topics.add("residues")
     for block, _ in passage.setting.blocks:
         kinds = {"theorem": _THEOREM, "exercise": _EXERCISE, "doubted": _SHAM}
         topics |= {topic for topic, pattern in kinds.items() if pattern.search(block)}

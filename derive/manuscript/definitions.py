@@ -55,7 +55,7 @@ class _Unfolding:
             taken = _taken(rivals, self.choice.get(subject, 0), subject in self.values)
             if not any(f.is_general or f.supplied or question.is_at_hand(f.entry) for f in taken):
                 continue  # a few terms of some other sequence
-            if taken and len(self.chosen) < _MOST_DEFINITIONS:
+            if len(self.chosen) < _MOST_DEFINITIONS:
                 self.chosen[subject] = taken
         return len(self.chosen) > before
 
@@ -132,9 +132,8 @@ def _taken(rivals: list[Fact], rank: int | None, as_number: bool) -> list[Fact]:
     section = (general or rivals)[0].entry.setting.section
     cases: dict[Node, Fact] = {}
     for fact in rivals:
-        is_derived = (
-            general and fact.subject in fact.needs and not free_names(fact.left)
-        )  # as a_2 = a_0 / 2 is
+        # `a_2 = a_0 / 2` follows from the recurrence, and is no base case.
+        is_derived = general and fact.subject in fact.needs and not free_names(fact.left)
         if not fact.is_general and not is_derived and fact.entry.setting.section == section:
             cases.setdefault(fact.left, fact)
     return [*cases.values(), *general] if general or not rank else []

@@ -139,7 +139,7 @@ def _is_a_new_ode(candidate: Trial) -> bool:
     if question.left.kind not in ("prime", "diff") or not is_named(changing := question.left.args[0]):
         return False
     own = (fact for fact in candidate.definitions if fact.subject == key(changing))
-    is_a_total = any(len(fact.needs & question.entry.vocabulary.states) > 1 for fact in own)
+    is_a_total = any(fact.is_a_total_of(question.entry.vocabulary.states) for fact in own)
     return key(changing) in mentions(question.right) and not is_a_total
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -57,6 +57,10 @@ class Fact:
     @cached_property
     def is_usable(self) -> bool:
         return not is_asymptotic(self.right) and not any(part.kind == "dots" for part in self.right.walk())
+
+    def is_a_total_of(self, states: Iterable[str]) -> bool:
+        """Whether it defines its subject by several of these states, as N = S + I does."""
+        return len(self.needs.intersection(states)) > 1
 
     @property
     def is_general(self) -> bool:

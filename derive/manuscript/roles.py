@@ -198,7 +198,7 @@ def _is_a_total(state: Node, question: Question) -> bool:
         fact.entry.passage is here.passage and state_of(fact.left) for fact in question.ledger.recent(here, 1)
     ):
         return False
-    return any(len(fact.needs & states) > 1 for fact in question.ledger.about(state.text, question.entry)[:1])
+    return any(fact.is_a_total_of(states) for fact in question.ledger.about(state.text, question.entry)[:1])
 
 
 def _is_an_ode(question: Question) -> bool:

@@ -80,8 +80,8 @@ def systems(ledger: Ledger) -> list[System]:
             fact.right
         ):
             continue
-        made_of = (definition.needs for definition in ledger.about(state_of(fact.left), entry)[:1])
-        if groups and any(len(needs & set(System(tuple(groups[-1])).states)) > 1 for needs in made_of):
+        latest = ledger.about(state_of(fact.left), entry)[:1]
+        if groups and any(found.is_a_total_of(System(tuple(groups[-1])).states) for found in latest):
             groups.append([fact])  # a total's equation follows from the system, and is no part of it
         elif groups and _belongs(fact, groups[-1]):
             groups[-1].append(fact)

@@ -17,7 +17,7 @@ from derive.latex.tree import Node, chain, free_names, integer, listing
 from derive.latex.vocabulary import Family, Vocabulary
 from derive.manuscript.facts import Fact
 from derive.manuscript.questions import Question
-from derive.paper.dependence import premises_behind, variables
+from derive.paper.dependence import variables, with_definitions
 from derive.paper.draft import assemble
 from derive.paper.links import links
 from derive.paper.model import Claim, Formula, Model, Premise, Scope
@@ -70,10 +70,7 @@ class Trial:
     def unknown_functions(self) -> tuple[frozenset[Family], ...]:
         """The functions and sequences with no definition behind each side."""
         scope = self.link.scope
-        behind = (
-            listing((side, *(premise.statement for premise in premises_behind(side, scope))))
-            for side in (self.left, self.right)
-        )
+        behind = (with_definitions(side, scope) for side in (self.left, self.right))
         refs = ({node.family for node in side.walk() if node.kind == "ref"} for side in behind)
         return tuple(frozenset(families.difference(scope.families)) for families in refs)
 

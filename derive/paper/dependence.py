@@ -5,7 +5,7 @@ from __future__ import annotations
 from weakref import WeakKeyDictionary
 
 from derive.errors import Unsupported
-from derive.latex.tree import Node, integer, name
+from derive.latex.tree import Node, integer, listing, name
 from derive.limits import require
 from derive.paper.graph import graph_of
 from derive.paper.model import Premise, Scope
@@ -17,6 +17,11 @@ def variables(node: Node, scope: Scope) -> frozenset[str]:
     """The undefined names that the node's value depends on, through definitions and models."""
     graph = graph_of(scope)
     return frozenset(text for text in graph.parameters(graph.mentions_in(node)) if text not in scope.names)
+
+
+def with_definitions(node: Node, scope: Scope) -> Node:
+    """A list of the node and the definitions that it reaches, to be searched as one tree."""
+    return listing((node, *(premise.statement for premise in premises_behind(node, scope))))
 
 
 def premises_behind(node: Node, scope: Scope) -> tuple[Premise, ...]:

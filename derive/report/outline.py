@@ -99,19 +99,18 @@ def _lines(
         for before, step in zip([None, *fresh], fresh, strict=False)
         if not (before and _is_bulky(before) and _is_bulky(step))
     ]
-    runs = groupby(fresh, lambda step: worked.get(step, claim))
-    place = 0
-    for earlier, run in [(earlier, list(run)) for earlier, run in runs]:
-        for step in run if earlier == claim else [_recalled(run)]:
-            place += 1
-            if earlier != claim:
-                yield Line(f"{prefix}{place}", depth, step, earlier)
-                continue
-            worked[step] = claim
-            yield Line(
-                f"{prefix}{place}", depth, replace(step, before="") if place > 1 and _is_bulky(step) else step
-            )
-            yield from _lines(step.steps, claim, worked, f"{prefix}{place}.", depth + 1)
+    shown: list[tuple[Step, str]] = []  # each with the claim under which it is worked
+    for owner, group in groupby(fresh, lambda step: worked.get(step, claim)):
+        run = list(group)
+        shown += [(step, claim) for step in run] if owner == claim else [(_recalled(run), owner)]
+    for place, (step, owner) in enumerate(shown, 1):
+        number = f"{prefix}{place}"
+        if owner != claim:
+            yield Line(number, depth, step, owner)
+            continue
+        worked[step] = claim
+        yield Line(number, depth, replace(step, before="") if place > 1 and _is_bulky(step) else step)
+        yield from _lines(step.steps, claim, worked, f"{number}.", depth + 1)
 
 
 def _is_bulky(step: Step) -> bool:
